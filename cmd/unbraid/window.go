@@ -1,0 +1,11 @@
+//go:build !nowindow
+
+package main
+
+import (
+	"context"
+)
+
+func runWindow(context.Context, windowOptions) error {
+	return errNoDisplay
+}

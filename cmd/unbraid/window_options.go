@@ -1,0 +1,21 @@
+package main
+
+import (
+	"errors"
+
+	"unbraid/separator"
+)
+
+// errNoDisplay is returned by runWindow when there is no screen to open it on.
+var errNoDisplay = errors.New("no display")
+
+// windowOptions is what the command line asks of the window. A zero field
+// was not given, and the window takes it from the last set-up.
+type windowOptions struct {
+	Files, References    []string
+	Device, Output, Demo string
+	Rate                 int
+	Channels             []int // counted from 0
+	Params               *separator.Params
+	Version              string
+}

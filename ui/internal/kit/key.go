@@ -1,0 +1,92 @@
+package kit
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/ui/internal/look"
+)
+
+const (
+	keyIconSize = 18
+	keyMargin   = 10
+	keyIconGap  = 5
+)
+
+// Key is a button that can be lit, like those of a mixing desk.
+type Key struct {
+	pressable
+	label  string
+	icon   fyne.Resource
+	colour fyne.ThemeColorName
+	lit    bool
+}
+
+// NewKey returns an unlit key. It may lack the label or the icon.
+func NewKey(label string, icon fyne.Resource, action func()) *Key {
+	k := &Key{label: label, icon: icon, colour: look.Accent}
+	k.extend(k, action)
+	return k
+}
+
+func (k *Key) String() string { return k.label }
+
+// SetLabel changes the words.
+func (k *Key) SetLabel(label string) { set(k, &k.label, label) }
+
+// SetIcon changes the icon.
+func (k *Key) SetIcon(icon fyne.Resource) { set(k, &k.icon, icon) }
+
+// SetColour changes the colour that the key has when lit.
+func (k *Key) SetColour(colour fyne.ThemeColorName) { set(k, &k.colour, colour) }
+
+// SetLit turns the key's light on or off.
+func (k *Key) SetLit(lit bool) { set(k, &k.lit, lit) }
+
+// Lit reports whether the light is on.
+func (k *Key) Lit() bool { return k.lit }
+
+func (k *Key) colours() (fill, ink fyne.ThemeColorName) {
+	switch {
+	case k.Disabled():
+		return look.Key, look.Disabled
+	case k.lit:
+		return k.colour, look.OnAccent
+	}
+	return look.Key, look.Text
+}
+
+// contentWidth is the width of icon and label together.
+func (k *Key) contentWidth() float32 {
+	width := fyne.MeasureText(k.label, look.BodyText, fyne.TextStyle{}).Width
+	if k.icon == nil {
+		return width
+	}
+	if k.label == "" {
+		return keyIconSize
+	}
+	return keyIconSize + keyIconGap + width
+}
+
+// CreateRenderer implements fyne.Widget.
+func (k *Key) CreateRenderer() fyne.WidgetRenderer {
+	face := &canvas.Rectangle{CornerRadius: look.Radius}
+	icon := &canvas.Image{FillMode: canvas.ImageFillContain}
+	label := &canvas.Text{TextSize: look.BodyText, Alignment: fyne.TextAlignTrailing}
+	minSize := func() fyne.Size { return fyne.NewSize(k.contentWidth()+2*keyMargin, look.KeyHeight) }
+	return newRenderer(k, minSize, func(size fyne.Size) {
+		fill, ink := k.colours()
+		k.paint(face, fill)
+		face.Resize(size)
+		left := float32(int(size.Width-k.contentWidth()) / 2)
+		label.Text, label.Color = k.label, theme.Color(ink)
+		Place(label, left, 0, k.contentWidth(), size.Height)
+		icon.Hidden = k.icon == nil
+		if k.icon != nil {
+			icon.Resource = theme.NewColoredResource(k.icon, ink)
+			Place(icon, left, (size.Height-keyIconSize)/2, keyIconSize, keyIconSize)
+			icon.Refresh()
+		}
+	}, face, icon, label)
+}

@@ -1,0 +1,103 @@
+package kit
+
+import (
+	"math"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/ui/internal/look"
+)
+
+const (
+	sliderHeight = 22
+	capWidth     = 12
+	capHeight    = 18
+	trackHeight  = 4
+	arrowStep    = 0.01
+)
+
+// Slider is a level fader. Its position runs from 0 to 1.
+type Slider struct {
+	pressable
+	// OnMove hears every position that the user passes through, and OnRelease
+	// the last. Either may be nil.
+	OnMove, OnRelease func(position float64)
+
+	position float64
+	held     bool
+}
+
+// NewSlider returns a slider at 0.
+func NewSlider(onMove func(position float64)) *Slider {
+	s := &Slider{OnMove: onMove}
+	s.extend(s, func() {})
+	return s
+}
+
+// SetPosition moves the slider, unless the user is holding it.
+func (s *Slider) SetPosition(position float64) {
+	if !s.held && !math.IsNaN(position) {
+		set(s, &s.position, min(max(position, 0), 1))
+	}
+}
+
+// Dragged implements fyne.Draggable.
+func (s *Slider) Dragged(e *fyne.DragEvent) {
+	if !s.held {
+		unfocus(s)
+	}
+	s.move(float64((e.Position.X - capWidth/2) / (s.Size().Width - capWidth)))
+}
+
+// DragEnd implements fyne.Draggable.
+func (s *Slider) DragEnd() {
+	if s.held && s.OnRelease != nil {
+		s.OnRelease(s.position)
+	}
+	s.held = false
+	s.Refresh()
+}
+
+// Tapped implements fyne.Tappable.
+func (s *Slider) Tapped(e *fyne.PointEvent) {
+	s.Dragged(&fyne.DragEvent{PointEvent: *e})
+	s.DragEnd()
+}
+
+// TypedKey implements fyne.Focusable.
+func (s *Slider) TypedKey(e *fyne.KeyEvent) {
+	switch e.Name {
+	case fyne.KeyLeft:
+		s.move(s.position - arrowStep)
+	case fyne.KeyRight:
+		s.move(s.position + arrowStep)
+	}
+	s.DragEnd()
+}
+
+func (s *Slider) move(position float64) {
+	if s.Disabled() {
+		return
+	}
+	s.held = true
+	set(s, &s.position, min(max(position, 0), 1))
+	if s.OnMove != nil {
+		s.OnMove(s.position)
+	}
+}
+
+// CreateRenderer implements fyne.Widget.
+func (s *Slider) CreateRenderer() fyne.WidgetRenderer {
+	track, passed := &canvas.Rectangle{CornerRadius: trackHeight / 2}, &canvas.Rectangle{CornerRadius: trackHeight / 2}
+	knob := &canvas.Rectangle{CornerRadius: 3}
+	return newRenderer(s, fixed(4*capWidth, sliderHeight), func(size fyne.Size) {
+		track.FillColor, passed.FillColor = theme.Color(theme.ColorNameInputBorder), theme.Color(look.Input)
+		s.paint(knob, look.Accent)
+		left, middle := float32(s.position)*(size.Width-capWidth), float32(int(size.Height/2))
+		Place(track, 0, middle-trackHeight/2, size.Width, trackHeight)
+		Place(passed, 0, middle-trackHeight/2, left+capWidth/2, trackHeight)
+		Place(knob, left, middle-capHeight/2, capWidth, capHeight)
+	}, track, passed, knob)
+}

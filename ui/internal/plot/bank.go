@@ -1,0 +1,86 @@
+package plot
+
+const (
+	faintestScale = 1e-3 // below this a scope would show only hiss, enlarged
+	largestSample = 8    // keeps squares finite whatever a file holds
+	zoomSeconds   = 1.5
+)
+
+// Channel is the scopes of one signal.
+type Channel struct {
+	Waveform    *Waveform
+	Meter       *Meter
+	Spectrogram *Spectrogram // nil unless asked for
+}
+
+// Bank is the scopes of an interleaved stream. They share one scale, so that
+// a quiet channel looks quiet.
+type Bank struct {
+	Channels  []Channel
+	FullScale float32 // follows the loudest peak on show
+
+	rate    int
+	scratch [1024]float32
+}
+
+// NewBank returns silent scopes for a stream.
+func NewBank(rate, channels int, spectrograms bool) *Bank {
+	b := &Bank{Channels: make([]Channel, channels), FullScale: faintestScale, rate: rate}
+	for i := range b.Channels {
+		b.Channels[i] = Channel{Waveform: NewWaveform(rate), Meter: NewMeter(rate)}
+		if spectrograms {
+			b.Channels[i].Spectrogram = NewSpectrogram(rate)
+		}
+	}
+	return b
+}
+
+// Feed appends frames that start every stride samples; the bank's channels
+// are the first of each. Samples that are not finite show as silence.
+func (b *Bank) Feed(frames []float32, stride int) {
+	count := len(frames) / stride
+	for start := 0; start < count; start += len(b.scratch) {
+		samples := b.scratch[:min(len(b.scratch), count-start)]
+		for c, channel := range b.Channels {
+			for i := range samples {
+				samples[i] = tame(frames[(start+i)*stride+c])
+			}
+			channel.feed(samples)
+		}
+	}
+	b.zoom(float32(count) / float32(b.rate))
+}
+
+func (c Channel) feed(samples []float32) {
+	c.Waveform.Feed(samples)
+	c.Meter.Feed(samples)
+	if c.Spectrogram != nil {
+		c.Spectrogram.Feed(samples)
+	}
+}
+
+func tame(v float32) float32 {
+	if v >= -largestSample && v <= largestSample {
+		return v
+	}
+	if v-v != 0 { // NaN or infinite
+		return 0
+	}
+	return min(max(v, -largestSample), largestSample)
+}
+
+// zoom widens the scale at once and narrows it gently.
+func (b *Bank) zoom(seconds float32) {
+	peak := float32(faintestScale)
+	for _, c := range b.Channels {
+		peak = max(peak, c.Waveform.Peak())
+	}
+	b.FullScale = max(peak, b.FullScale*(1-seconds/zoomSeconds))
+}
+
+// Rest drops the meters, for when the stream has stopped.
+func (b *Bank) Rest() {
+	for _, c := range b.Channels {
+		c.Meter.Rest()
+	}
+}

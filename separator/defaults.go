@@ -7,10 +7,9 @@ import (
 
 // Defaults of the methods for mixtures without delays.
 const (
-	defaultMemory    = 8.0   // seconds; 1/(1-β) samples
-	defaultStepTime  = 0.04  // seconds; 1/μ samples
-	defaultLongLag   = 0.01  // seconds
-	defaultLagCount  = 12    // of GCCA
+	defaultMemory   = 8.0  // seconds; 1/(1-β) samples
+	defaultStepTime = 0.04 // seconds; 1/μ samples
+
 	defaultShortRate = 16000 // CCA's lag is one sample at this rate
 )
 
@@ -103,3 +102,8 @@ func defaultLags(m Method, rate int) []int {
 	}
 	return lags
 }
+
+const (
+	defaultLongLag  = 0.01 // seconds
+	defaultLagCount = 12   // of GCCA
+)

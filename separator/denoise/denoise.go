@@ -1,0 +1,180 @@
+// Package denoise takes noise, echo and leakage out of separated outputs, for
+// listening. It follows any method and estimates all that it needs.
+//
+// Its core is a multichannel Wiener filter per frequency. Exact unmixing lifts
+// sensor noise and makes it alike in all outputs, so each output is a noise
+// reference for the others; taking that noise out lets a little leakage in.
+// The filter changes with the sound, so the result is no longer a fixed linear
+// filter of the microphones.
+package denoise
+
+import (
+	"fmt"
+	"math"
+
+	"unbraid/separator"
+	"unbraid/separator/internal/frames"
+)
+
+// AnyDelay lets New choose the delay that gives the best result.
+const AnyDelay = math.MaxInt32
+
+// Times in seconds.
+const (
+	longestFrame  = 0.064
+	shortestFrame = 0.008 // with less delay than this, none is used
+	instantFrame  = 0.016 // of the analysis that steers the filter with no delay
+	fadeTime      = 0.03
+)
+
+const overlap = 4 // frames that cover each sample
+
+// renderer turns what the model knows into sound.
+type renderer interface {
+	// update takes the spectra of a frame, and may change them.
+	update(spectra [][]complex128)
+	// render writes the cleaned frames for src, which start at offset in a hop.
+	render(dst, src []float32, offset int)
+	clear()
+}
+
+// Denoiser is the stage after a separator. One goroutine calls its methods,
+// and none of them allocates or takes a lock.
+type Denoiser struct {
+	shape        separator.Shape
+	hop, latency int
+
+	analyzer *frames.Analyzer
+	model    *model
+	renderer renderer
+
+	dry, lateMics delayLine
+	wet, mics     []float32 // one hop of scratch each
+
+	on      bool
+	running bool // on, or still fading out
+	// share is the cleaned sound's part of the output, out of fade. It starts
+	// below zero, to wait until the renderer has filled.
+	share, fade int
+}
+
+// New makes a Denoiser, switched off, for outputs that trail the microphones
+// by lag frames. It adds at most maxDelay frames of delay. With under 8 ms
+// allowed it adds none, and then can only shape each output's spectrum, which
+// takes out less noise.
+func New(shape separator.Shape, lag, maxDelay int) (*Denoiser, error) {
+	if err := shape.Validate(); err != nil {
+		return nil, err
+	}
+	if lag < 0 || maxDelay < 0 {
+		return nil, fmt.Errorf("denoiser got a lag of %d and a delay of %d frames: neither may be negative", lag, maxDelay)
+	}
+	rate := float64(shape.Rate)
+	instant := maxDelay < int(shortestFrame*rate)
+	hop := min(maxDelay, int(longestFrame*rate)) / overlap
+	if instant {
+		hop = int(instantFrame*rate) / overlap
+	}
+	window := frames.SineWindow(overlap*hop, 1)
+	d := &Denoiser{
+		shape: shape, hop: hop, fade: int(fadeTime * rate),
+		analyzer: frames.NewAnalyzer(shape.Sources, window, hop),
+		lateMics: delayLine{samples: make([]float32, lag*shape.Mics)},
+		wet:      make([]float32, hop*shape.Sources),
+		mics:     make([]float32, hop*shape.Mics),
+	}
+	d.model = newModel(shape, hop, d.analyzer.Size())
+	if instant {
+		d.renderer = newWarpedFilter(shape, hop, d.model)
+		return d, nil
+	}
+	d.latency = len(window)
+	d.dry.samples = make([]float32, d.latency*shape.Sources)
+	d.renderer = newOverlapAdd(shape.Sources, window, d.model)
+	return d, nil
+}
+
+// Latency is the constant number of frames by which Process delays the
+// outputs, whether the Denoiser is on or off.
+func (d *Denoiser) Latency() int { return d.latency }
+
+// Enable fades the Denoiser in or out. While off it learns nothing, costs next
+// to nothing, and passes the outputs on exactly.
+func (d *Denoiser) Enable(on bool) {
+	d.on = on
+	if on && !d.running {
+		d.running, d.share = true, -(overlap+1)*d.hop
+		d.renderer.clear()
+	}
+}
+
+// Reset forgets the noise levels, with no gap in the sound.
+func (d *Denoiser) Reset() { d.model.reset() }
+
+// Process cleans interleaved outputs in place. mics holds as many frames: those
+// that the separator took when it gave these outputs. Samples must be finite.
+// The result does not depend on how the stream is cut into calls.
+func (d *Denoiser) Process(outputs, mics []float32) {
+	for len(outputs) >= d.shape.Sources {
+		n := min(len(outputs)/d.shape.Sources, d.analyzer.Missing())
+		d.step(outputs[:n*d.shape.Sources], mics[:n*d.shape.Mics])
+		outputs, mics = outputs[n*d.shape.Sources:], mics[n*d.shape.Mics:]
+	}
+}
+
+// step processes frames that lie within one hop.
+func (d *Denoiser) step(outputs, mics []float32) {
+	offset := d.hop - d.analyzer.Missing()
+	hopDone := d.analyzer.Write(outputs)
+	aligned := d.mics[:copy(d.mics, mics)]
+	d.lateMics.process(aligned)
+	if !d.running {
+		d.dry.process(outputs)
+		return
+	}
+	d.model.sensor.observe(outputs, aligned)
+	wet := d.wet[:len(outputs)]
+	d.renderer.render(wet, outputs, offset)
+	d.dry.process(outputs)
+	d.blend(outputs, wet)
+	if hopDone {
+		spectra := d.analyzer.Spectra()
+		d.model.observe(spectra)
+		d.renderer.update(spectra)
+		d.running = d.on || d.share > 0
+	}
+}
+
+func (d *Denoiser) blend(dry, wet []float32) {
+	if d.on && d.share == d.fade {
+		copy(dry, wet)
+		return
+	}
+	for start := 0; start < len(dry); start += d.shape.Sources {
+		if d.on {
+			d.share = min(d.share+1, d.fade)
+		} else if d.share > 0 {
+			d.share--
+		}
+		share := float32(max(d.share, 0)) / float32(d.fade)
+		for i := start; i < start+d.shape.Sources; i++ {
+			dry[i] = share*wet[i] + (1-share)*dry[i]
+		}
+	}
+}
+
+// delayLine delays a stream by len(samples).
+type delayLine struct {
+	samples []float32
+	next    int
+}
+
+func (l *delayLine) process(x []float32) {
+	for len(x) > 0 && len(l.samples) > 0 {
+		n := min(len(x), len(l.samples)-l.next)
+		for i, old := range l.samples[l.next : l.next+n] {
+			l.samples[l.next+i], x[i] = x[i], old
+		}
+		x, l.next = x[n:], (l.next+n)%len(l.samples)
+	}
+}

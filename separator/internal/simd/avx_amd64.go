@@ -1,0 +1,55 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+var fast = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+//go:noescape
+func mulAVX(dst, a, b []Complex)
+
+//go:noescape
+func mulAddAVX(dst, a, b []Complex)
+
+//go:noescape
+func addScaledAVX(dst, a []Complex, c *Complex)
+
+//go:noescape
+func scaleAVX(dst, a []Complex, s *Real)
+
+//go:noescape
+func matVecAVX(dst, rows, x []Complex)
+
+//go:noescape
+func dotConjAVX(dst *Complex, a, b []Complex)
+
+//go:noescape
+func powerAVX(dst []Real, frames, w []Complex)
+
+//go:noescape
+func crossAVX(dst *[4]Complex, a, b []Complex, stride, count int, weights *[4][]Real)
+
+//go:noescape
+func inverseRootAVX(dst, p []Real, floor, scale []float32)
+
+//go:noescape
+func addAcrossAVX(dst []float32, p []Real, gain *Real)
+
+//go:noescape
+func sumAlongAVX(dst *Real, p []Real, w []float32)
+
+//go:noescape
+func dotAVX(a, b []float32) float32
+
+//go:noescape
+func radix2AVX(dst, src []Complex, n, stride int, twiddles []complex64)
+
+//go:noescape
+func radix3AVX(dst, src []Complex, n, stride int, twiddles []complex64)
+
+//go:noescape
+func radix4AVX(dst, src []Complex, n, stride int, twiddles []complex64)
+
+//go:noescape
+func transposeAVX(dst, src []Complex)

@@ -7,9 +7,10 @@ import (
 
 // Defaults of the methods for mixtures without delays.
 const (
-	defaultMemory   = 8.0  // seconds; 1/(1-β) samples
-	defaultStepTime = 0.04 // seconds; 1/μ samples
-
+	defaultMemory    = 8.0   // seconds; 1/(1-β) samples
+	defaultStepTime  = 0.04  // seconds; 1/μ samples
+	defaultLongLag   = 0.01  // seconds; the longest of GCCA
+	defaultLagCount  = 12    // of GCCA
 	defaultShortRate = 16000 // CCA's lag is one sample at this rate
 )
 
@@ -102,8 +103,3 @@ func defaultLags(m Method, rate int) []int {
 	}
 	return lags
 }
-
-const (
-	defaultLongLag  = 0.01 // seconds
-	defaultLagCount = 12   // of GCCA
-)

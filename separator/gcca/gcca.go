@@ -40,7 +40,7 @@ func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, i
 	p = defaults.Fill(&p)
 	passes := 1
 	if isJoint(&p) {
-		passes = int(unmix.K("passes", 4))
+		passes = 4 // the weights come from the rows of the pass before
 	}
 	return unmix.Offline(shape, &p, newCriterion(shape), passes, mics, in, emit)
 }

@@ -8,17 +8,17 @@ import (
 	"unbraid/separator/internal/unmix"
 )
 
-var (
+const (
 	// quietest is the least power that a row is credited with, relative to the
 	// input's. It bounds the weight of one block.
-	quietest = unmix.K("quiet", 1e-5)
-	// ridge and youngRidge pull a pair's scatter towards equal, independent
-	// errors: always a little, and more while it rests on few blocks.
-	ridge, youngRidge = unmix.K("ridge", 0.05), unmix.K("young", 1)
-	evenTime          = unmix.K("even", 1.5)
-	steady            = unmix.K("steady", 1.7)
-	scK               = unmix.K("sck", 1)
-	youngP            = unmix.K("yp", 2)
+	quietest = 1e-5
+	// steady is the ratio of powers within which a change may be chance.
+	steady = 1.7
+	// evenTime is for how many seconds fresh rows are too rough to give weights.
+	evenTime = 1.5
+	// ridge pulls a pair's scatter towards equal, independent errors. The pull
+	// is stronger while the scatter rests on few blocks.
+	ridge = 0.05
 	// vaguest is the largest deviation of a leak at which two sources count as parted.
 	vaguest = 0.15
 )
@@ -87,7 +87,7 @@ func (c *joint) Observe(m *unmix.Model) {
 		for k := range c.count {
 			z[k], z[c.count+k] = weight[i]*m.Seen[k+1][i][j], weight[j]*m.Seen[k+1][i][j]
 		}
-		c.pairs.Of(i, j).Add(math.Pow(m.Keep, scK), z)
+		c.pairs.Of(i, j).Add(m.Keep, z)
 	}
 }
 
@@ -109,7 +109,8 @@ func (c *joint) factorise(s *unmix.Scatter) bool {
 	if s.Blocks == 0 {
 		return false
 	}
-	pull := ridge + youngRidge*math.Pow(float64(c.count)/s.Blocks, youngP)
+	youth := float64(c.count) / s.Blocks
+	pull := ridge + youth*youth
 	factor := c.factor[:2*c.count]
 	for start := 0; start < len(factor); start += c.count {
 		mean := 0.0

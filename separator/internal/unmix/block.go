@@ -9,7 +9,7 @@ import (
 
 // blockTime is the step of learning in seconds: short enough that a talker's
 // power is nearly constant within it.
-var blockTime = K("block", 0.02)
+const blockTime = 0.02
 
 // block gathers frames and measures their lagged covariances.
 type block struct {

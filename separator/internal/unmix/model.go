@@ -70,7 +70,7 @@ type Model struct {
 	age       []float64    // by row, in seconds
 	learnt    float64      // seconds of sound in Mean
 	blocks    float64      // the number of blocks that Mean is worth
-	level     float64      // recent power of all microphones together
+	logLevel  float64      // of the recent power of all microphones together
 	// share and shareSquared sum the blocks' parts in Mean, and their squares.
 	share, shareSquared float64
 
@@ -121,7 +121,7 @@ func (m *Model) forget() {
 	for _, mean := range m.Mean {
 		mean.Clear()
 	}
-	m.learnt, m.blocks, m.level = 0, 0, 0
+	m.learnt, m.blocks, m.logLevel = 0, 0, 0
 	m.WeightSum, m.share, m.shareSquared = 0, 0, 0
 	m.criterion.Clear()
 }
@@ -134,14 +134,14 @@ func (m *Model) look(cov []dense.Matrix) {
 	}
 }
 
-var lvT, lvW = K("lvt", 1), K("lvw", 1)
-
-// evenWeight weighs the present block so that a loud moment counts little more
-// than an ordinary one, and the level of the input does not matter.
+// evenWeight weighs the present block so that the level of the input does not
+// matter, and a burst counts no more than loud speech. The level is a geometric
+// mean, which a burst hardly moves.
 func (m *Model) evenWeight() float64 {
+	const levelTime, loud = 4.0, 20 // seconds; times the level
 	power := m.Block[0].Trace()
-	m.level += (power - m.level) * blockTime / min(m.learnt+blockTime, lvT)
-	return 1 / (power + lvW*m.level)
+	m.logLevel += (math.Log(power) - m.logLevel) * blockTime / min(m.learnt+blockTime, levelTime)
+	return 1 / (power + loud*math.Exp(m.logLevel))
 }
 
 // observe adds the present block to the statistics.

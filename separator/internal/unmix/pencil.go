@@ -7,12 +7,12 @@ import (
 	"unbraid/separator/internal/dense"
 )
 
-var (
+const (
 	// contradicted is the number of deviations from zero at which a
 	// cross-correlation is no longer chance.
-	contradicted = K("contra", 3)
+	contradicted = 2
 	// trusted is the part of its best recent evidence that a pair needs to move.
-	trusted = K("trust", 0.6)
+	trusted = 0.7
 	// parted is the least number of deviations between two normalised
 	// correlations that parts their sources, by about 15 dB.
 	parted = 6.0
@@ -63,8 +63,6 @@ func Combine(dst dense.Matrix, weights []float64, matrices []dense.Matrix) {
 	}
 }
 
-var evK = K("evk", 1)
-
 // Observe implements Criterion.
 func (p *Pencil) Observe(m *Model) {
 	z := p.z[:len(m.Lags)]
@@ -73,7 +71,7 @@ func (p *Pencil) Observe(m *Model) {
 			z[k] = m.Weight * m.Seen[k][i][j]
 		}
 		p.Pairs.Of(i, j).Add(m.Keep*m.Keep, z)
-		p.evidence[i][j] *= math.Pow(m.Keep, evK)
+		p.evidence[i][j] *= m.Keep
 	}
 }
 
@@ -86,26 +84,31 @@ type pair struct {
 	chance         float64 // the deviation of off
 }
 
-func (p *Pencil) pair(i, j int) pair {
+// pair takes the weights of N, and N and D between rows.
+func (p *Pencil) pair(i, j int, num []float64, n, d dense.Matrix) pair {
 	root := func(v float64) float64 { return math.Copysign(math.Sqrt(math.Abs(v)), v) }
-	q := pair{scaleI: root(p.d[i][i]), scaleJ: root(p.d[j][j])}
+	q := pair{scaleI: root(d[i][i]), scaleJ: root(d[j][j])}
 	scale := math.Abs(q.scaleI * q.scaleJ)
-	costI, costJ := p.n[i][i]/p.d[i][i], p.n[j][j]/p.d[j][j]
+	costI, costJ := n[i][i]/d[i][i], n[j][j]/d[j][j]
 	middle := (costI + costJ) / 2
-	q.overlap, q.gap = p.d[i][j]/scale, costJ-costI
-	q.off = p.n[i][j]/scale - middle*q.overlap
-	q.chance = p.Chance(i, j, p.Num, middle) / scale
+	q.overlap, q.gap = d[i][j]/scale, costJ-costI
+	q.off = n[i][j]/scale - middle*q.overlap
+	z := p.z[:len(num)]
+	for k := range z {
+		z[k] = num[k] - middle*p.Den[k]
+	}
+	q.chance = math.Sqrt(max(0, p.Pairs.Of(i, j).Variance(z))) / scale
 	return q
 }
 
-// Chance is the deviation that chance gives the product of rows i and j under
-// N − cost·D, for an N with these weights.
-func (p *Pencil) Chance(i, j int, num []float64, cost float64) float64 {
-	z := p.z[:len(num)]
-	for k := range z {
-		z[k] = num[k] - cost*p.Den[k]
-	}
-	return math.Sqrt(max(0, p.Pairs.Of(i, j).Variance(z)))
+// evidence is the gap between the pair's eigenvalues, in deviations of chance.
+// It is also about the amplitude ratio by which the pair can be parted.
+func (q pair) evidence() float64 { return Finite(math.Sqrt(q.gap*q.gap+4*q.off*q.off) / q.chance) }
+
+// Evidence is the amplitude ratio by which another numerator would part rows i
+// and j. It takes that numerator's weights, and its N and D between rows.
+func (p *Pencil) Evidence(i, j int, num []float64, n, d dense.Matrix) float64 {
+	return p.pair(i, j, num, n, d).evidence()
 }
 
 // Leaks implements Criterion.
@@ -117,8 +120,8 @@ func (p *Pencil) Leaks(m *Model, leak dense.Matrix) {
 	m.Project(p.n, p.N)
 	m.Project(p.d, p.D)
 	for i, j := range EachPair(m.Rows) {
-		q := p.pair(i, j)
-		evidence := Finite(math.Abs(q.gap) / q.chance)
+		q := p.pair(i, j, p.Num, p.n, p.d)
+		evidence := q.evidence()
 		turn := 0.0
 		if evidence >= trusted*p.evidence[i][j] || math.Abs(q.off) > contradicted*q.chance {
 			turn = Finite(math.Atan(2*q.off/q.gap) / 2)
@@ -154,8 +157,8 @@ func (p *Pencil) Status(m *Model, rows []int, dst *separator.Status) {
 		dst.NotPositive = dst.NotPositive || p.d[i][i] <= 0
 	}
 	for i, j := range EachPair(rows) {
-		if q := p.pair(i, j); m.Settled(i, j) && !dst.NotPositive {
-			dst.TooAlike = dst.TooAlike || max(Finite(math.Abs(q.gap)/q.chance), p.evidence[i][j]) < parted
+		if q := p.pair(i, j, p.Num, p.n, p.d); m.Settled(i, j) && !dst.NotPositive {
+			dst.TooAlike = dst.TooAlike || max(q.evidence(), p.evidence[i][j]) < parted
 		}
 	}
 }

@@ -44,7 +44,6 @@ func NewStream(shape separator.Shape, p *separator.Params, c Criterion) *Stream 
 		shape: shape, mics: separator.AllMics(shape.Mics),
 		block: b, model: newModel(shape.Mics, b.size, c), outputs: newOutputs(shape),
 		change: changeWatch{recent: dense.New(shape.Mics, shape.Mics)},
-		pause:  pauseWatch{colour: make([]float64, MaxLags)},
 		glide:  newGlide(shape),
 	}
 	s.Tune(p)
@@ -165,7 +164,7 @@ func (s *Stream) Reset() {
 	s.model.forget()
 	s.model.criterion.Reset()
 	s.outputs.reset()
-	clear(s.pause.colour)
+	s.pause = pauseWatch{}
 	s.glide.reset()
 	s.untilSort = sortTime
 }

@@ -8,10 +8,10 @@ import (
 	"unbraid/separator/internal/dense"
 )
 
-var (
+const (
 	// loading is white noise, relative to the input's power, that the subspace
 	// assumes on every microphone, so that rounding never passes for a source.
-	loading = K("load", 1e-6)
+	loading = 1e-6
 	// faintest is the least colour that counts as a source, however long it lasts.
 	faintest = 3e-4
 	// independent is the least part of a unit row that must lie outside the others.

@@ -3,6 +3,7 @@ package unmix
 import (
 	"math"
 
+	"unbraid/separator"
 	"unbraid/separator/internal/dense"
 )
 
@@ -60,19 +61,24 @@ func (c *changeWatch) crosstalk(m *Model) float64 {
 // pauseWatch notices that all sources have stopped, so that white noise does
 // not wear away what was learnt.
 type pauseWatch struct {
-	colour []float64 // by lag: the recent correlation, averaged over microphones
+	mics [MaxLags]float64           // by lag: the recent correlation, averaged over microphones
+	rows [separator.MaxMics]float64 // by row: that at the first nonzero lag
 }
 
-// paused takes the present block and reports whether the input has been white
-// for a while.
+// paused takes the present block and reports whether the microphones and the
+// rows have been white for a while.
 func (p *pauseWatch) paused(m *Model) bool {
 	const memory, deviations = 0.2, 5 // seconds; standard deviations of white noise
-	pace := blockTime / memory
+	const pace = blockTime / memory
 	chance := deviations * math.Sqrt(pace/2/float64(m.BlockFrames))
 	white := true
 	for k := 1; k < len(m.Block); k++ {
-		p.colour[k] += pace * (m.Block[k].Trace()/m.Block[0].Trace() - p.colour[k])
-		white = white && math.Abs(p.colour[k]) < chance/math.Sqrt(float64(len(m.W)))
+		p.mics[k] += pace * (m.Block[k].Trace()/m.Block[0].Trace() - p.mics[k])
+		white = white && math.Abs(p.mics[k]) < chance/math.Sqrt(float64(len(m.W)))
+	}
+	for _, i := range m.Rows {
+		p.rows[i] += pace * (Finite(m.Seen[1][i][i]/m.Seen[0][i][i]) - p.rows[i])
+		white = white && math.Abs(p.rows[i]) < chance
 	}
 	return white && len(m.Rows) > 0
 }

@@ -4,8 +4,28 @@ package main
 
 import (
 	"context"
+	"errors"
+
+	"unbraid/separator/preset"
+	"unbraid/ui"
 )
 
-func runWindow(context.Context, windowOptions) error {
-	return errNoDisplay
+func runWindow(ctx context.Context, o windowOptions) error {
+	options := ui.Options{
+		Files: o.Files, References: o.References, Device: o.Device, Demo: o.Demo,
+		Output: o.Output, Rate: o.Rate, Channels: o.Channels, Version: o.Version,
+	}
+	if o.Params != nil {
+		options.Tuning = &preset.Preset{Params: *o.Params, Rate: o.ParamsRate}
+	}
+	err := ui.Run(ctx, options)
+	if errors.Is(err, ui.ErrNoDisplay) {
+		return noDisplay{err}
+	}
+	return err
 }
+
+// noDisplay is errNoDisplay in the window's own words, which give the cause.
+type noDisplay struct{ error }
+
+func (noDisplay) Is(target error) bool { return target == errNoDisplay }

@@ -17,5 +17,6 @@ type windowOptions struct {
 	Rate                 int
 	Channels             []int // counted from 0
 	Params               *separator.Params
+	ParamsRate           int // the rate that Params were chosen at; 0 is any
 	Version              string
 }

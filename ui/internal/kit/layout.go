@@ -110,6 +110,23 @@ func Pad(sides, ends float32, o fyne.CanvasObject) *fyne.Container {
 	return container.New(layout.NewCustomPaddedLayout(ends, ends, sides, sides), o)
 }
 
+// Relayout lays out a whole tree again. Fyne does that by itself only where a
+// size has changed, which showing one object in place of another need not do.
+func Relayout(o fyne.CanvasObject) {
+	switch o := o.(type) {
+	case *container.Scroll:
+		Relayout(o.Content)
+		o.Refresh()
+	case *fyne.Container:
+		o.Layout.Layout(o.Objects, o.Size())
+		for _, child := range o.Objects {
+			if child.Visible() {
+				Relayout(child)
+			}
+		}
+	}
+}
+
 // Plate is a rounded patch of one colour.
 type Plate struct {
 	widget.BaseWidget

@@ -41,18 +41,6 @@ func Place(o fyne.CanvasObject, x, y, width, height float32) {
 	o.Resize(fyne.NewSize(max(width, 0), max(height, 0)))
 }
 
-// SetVisible shows or hides objects, and leaves alone those that are so already.
-func SetVisible(visible bool, objects ...fyne.CanvasObject) {
-	for _, o := range objects {
-		if visible && !o.Visible() {
-			o.Show()
-			canvas.Refresh(o) // a container's Show does not ask for a repaint
-		} else if !visible && o.Visible() {
-			o.Hide()
-		}
-	}
-}
-
 // set changes a widget's field and redraws only if that made a difference, so
 // that a view may state everything on every frame.
 func set[T comparable](w fyne.Widget, field *T, value T) {

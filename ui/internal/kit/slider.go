@@ -18,15 +18,16 @@ const (
 	arrowStep    = 0.01
 )
 
-// Slider is a level fader. Its position runs from 0 to 1.
+// Slider is a level fader. Its position runs from 0 to 1. It is redrawn only
+// by SetPosition, so that dragging does not add to the window's frame rate.
 type Slider struct {
 	pressable
 	// OnMove hears every position that the user passes through, and OnRelease
-	// the last. Either may be nil.
+	// the last, unless it is nil.
 	OnMove, OnRelease func(position float64)
 
-	position float64
-	held     bool
+	position, shown float64
+	held            bool
 }
 
 // NewSlider returns a slider at 0.
@@ -39,9 +40,13 @@ func NewSlider(onMove func(position float64)) *Slider {
 // SetPosition moves the slider, unless the user is holding it.
 func (s *Slider) SetPosition(position float64) {
 	if !s.held && !math.IsNaN(position) {
-		set(s, &s.position, min(max(position, 0), 1))
+		s.position = min(max(position, 0), 1)
 	}
+	set(s, &s.shown, s.position)
 }
+
+// Held is the position that the user is holding the slider at, if any.
+func (s *Slider) Held() (position float64, held bool) { return s.position, s.held }
 
 // Dragged implements fyne.Draggable.
 func (s *Slider) Dragged(e *fyne.DragEvent) {
@@ -57,7 +62,6 @@ func (s *Slider) DragEnd() {
 		s.OnRelease(s.position)
 	}
 	s.held = false
-	s.Refresh()
 }
 
 // Tapped implements fyne.Tappable.
@@ -82,10 +86,8 @@ func (s *Slider) move(position float64) {
 		return
 	}
 	s.held = true
-	set(s, &s.position, min(max(position, 0), 1))
-	if s.OnMove != nil {
-		s.OnMove(s.position)
-	}
+	s.position = min(max(position, 0), 1)
+	s.OnMove(s.position)
 }
 
 // CreateRenderer implements fyne.Widget.
@@ -95,7 +97,7 @@ func (s *Slider) CreateRenderer() fyne.WidgetRenderer {
 	return newRenderer(s, fixed(4*capWidth, sliderHeight), func(size fyne.Size) {
 		track.FillColor, passed.FillColor = theme.Color(theme.ColorNameInputBorder), theme.Color(look.Input)
 		s.paint(knob, look.Accent)
-		left, middle := float32(s.position)*(size.Width-capWidth), float32(int(size.Height/2))
+		left, middle := float32(s.shown)*(size.Width-capWidth), float32(int(size.Height/2))
 		Place(track, 0, middle-trackHeight/2, size.Width, trackHeight)
 		Place(passed, 0, middle-trackHeight/2, left+capWidth/2, trackHeight)
 		Place(knob, left, middle-capHeight/2, capWidth, capHeight)

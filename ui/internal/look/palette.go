@@ -38,7 +38,7 @@ func Output(i int) fyne.ThemeColorName { return outputNames[i%len(outputNames)] 
 // They differ in lightness as well as hue, and keep contrast with the scopes.
 var (
 	darkOutputs  = [len(outputNames)]uint32{0xf5a623, 0x56b4e9, 0xd9609a, 0xb8f2d0, 0xf0e442, 0x8f7dff, 0x1fa67d, 0xe8703a}
-	lightOutputs = [len(outputNames)]uint32{0xb45f00, 0x0a72c4, 0xa3306f, 0x14502a, 0x756e1a, 0x4b2fb0, 0x3d7c8c, 0x8c1c08}
+	lightOutputs = [len(outputNames)]uint32{0xa66700, 0x0a70c6, 0xa62e6f, 0x145d34, 0x746821, 0x4b2fb0, 0x3a8086, 0x8c1c08}
 )
 
 // shades gives each role's dark and light value, as 0xRRGGBBAA.

@@ -19,20 +19,28 @@ type Bank struct {
 	Channels  []Channel
 	FullScale float32 // follows the loudest peak on show
 
-	rate    int
-	scratch [1024]float32
+	rate         int
+	spectrograms bool
+	scratch      [1024]float32
 }
 
 // NewBank returns silent scopes for a stream.
 func NewBank(rate, channels int, spectrograms bool) *Bank {
-	b := &Bank{Channels: make([]Channel, channels), FullScale: faintestScale, rate: rate}
-	for i := range b.Channels {
-		b.Channels[i] = Channel{Waveform: NewWaveform(rate), Meter: NewMeter(rate)}
-		if spectrograms {
-			b.Channels[i].Spectrogram = NewSpectrogram(rate)
-		}
-	}
+	b := &Bank{FullScale: faintestScale, rate: rate, spectrograms: spectrograms}
+	b.Resize(channels)
 	return b
+}
+
+// Resize drops the last channels or adds silent ones.
+func (b *Bank) Resize(channels int) {
+	for len(b.Channels) < channels {
+		c := Channel{Waveform: NewWaveform(b.rate), Meter: NewMeter(b.rate)}
+		if b.spectrograms {
+			c.Spectrogram = NewSpectrogram(b.rate)
+		}
+		b.Channels = append(b.Channels, c)
+	}
+	b.Channels = b.Channels[:channels]
 }
 
 // Feed appends frames that start every stride samples; the bank's channels

@@ -1,0 +1,114 @@
+// Package desk is the window's state and behaviour, without any widget.
+//
+// One goroutine calls all methods of a Desk. Whatever may wait on a device or
+// a disk runs in the background, and Poll takes in the results.
+package desk
+
+import (
+	"time"
+
+	"unbraid/audio/device"
+	"unbraid/separator"
+	"unbraid/separator/pipeline"
+	"unbraid/separator/preset"
+	"unbraid/ui/internal/plot"
+	"unbraid/ui/internal/settings"
+)
+
+// closePatience bounds how long Close waits for a device that hangs.
+const closePatience = 10 * time.Second
+
+// Desk is one window's worth of state. A view reads the exported fields and
+// changes them only through methods.
+type Desk struct {
+	// Changed is called when there is something new to show or to poll for.
+	Changed func()
+
+	Setup   settings.Setup
+	Devices []device.Info
+	Rates   []int // that the chosen input device takes
+
+	// What the present or last run shows. Inputs is nil before the first.
+	Snapshot        pipeline.Snapshot
+	Inputs, Outputs *plot.Bank
+	Channels        []int // behind each input, counted from 0
+	History         History
+	Guide           Guide
+
+	Listen pipeline.Listen
+	Chosen int // the output last listened to, counted from 0
+
+	hardware Hardware
+	store    settings.Store
+	jobs     jobs
+	notices  notices
+	run      *run
+	starting bool
+	attempt  int // counts starts and stops, so that a late start can tell it is unwanted
+	noise    map[string]float64
+	shelved  map[separator.Method]preset.Preset // the tunings of the methods not in use
+	mics     separator.MicSet
+}
+
+// New returns a stopped desk with the store's last set-up.
+func New(hardware Hardware, store settings.Store) *Desk {
+	d := &Desk{
+		Changed: func() {}, hardware: hardware, store: store,
+		noise: map[string]float64{}, shelved: map[separator.Method]preset.Preset{},
+	}
+	var err error
+	if d.Setup, err = d.store.Load(); err != nil {
+		d.say(Notice{topic: aboutSettings, Level: Warning, Text: sentence(err)})
+	}
+	return d
+}
+
+// Running reports whether sound is being separated.
+func (d *Desk) Running() bool { return d.run != nil }
+
+// Starting reports whether the source is being opened.
+func (d *Desk) Starting() bool { return d.starting }
+
+// Idle reports whether there is no need to call Poll until Changed is called.
+func (d *Desk) Idle() bool { return d.run == nil && len(d.jobs.queue) == 0 }
+
+// Poll takes in what has happened since the last call.
+func (d *Desk) Poll() {
+	d.jobs.collect()
+	if d.run != nil {
+		d.follow()
+	}
+}
+
+// SetLight chooses the light or the dark theme.
+func (d *Desk) SetLight(light bool) {
+	d.Setup.Light = light
+	d.Changed()
+}
+
+// Close stops sound, completes any recording and keeps the set-up.
+func (d *Desk) Close() error {
+	d.Changed = func() {}
+	d.Stop()
+	d.jobs.drain(closePatience)
+	return d.store.Save(d.Setup)
+}
+
+// save keeps the set-up now, in case the program does not end well.
+func (d *Desk) save() {
+	store, setup := d.store, d.Setup
+	d.background(func() func() {
+		err := store.Save(setup)
+		return func() {
+			if err != nil {
+				d.say(Notice{topic: aboutSettings, Level: Warning, Text: sentence(err)})
+			}
+		}
+	})
+}
+
+// background runs work after all earlier work. Poll then calls what it returns, unless nil.
+func (d *Desk) background(work func() (then func())) {
+	d.jobs.add(work)
+	d.Changed()
+}

@@ -1,0 +1,92 @@
+package desk
+
+import (
+	"math/bits"
+
+	"unbraid/separator"
+)
+
+// settleSeconds is how long a finding must hold, or be gone, before its notice
+// comes or goes. It keeps the message line from flickering.
+const settleSeconds = 1.5
+
+// condition is a finding as the user was last told it.
+type condition struct {
+	told   bool
+	agreed float64 // when the finding last matched told
+}
+
+// tellFindings turns what the worker has found into plain words.
+func (d *Desk) tellFindings() {
+	s := &d.Snapshot
+	working := bits.OnesCount32(uint32(s.Mics &^ s.Dead &^ s.Copied))
+	silent := s.Mics != 0 && s.Mics&^s.Dead == 0
+
+	d.tell(aboutClipping, s.Clipping&s.Mics != 0, func() Notice {
+		return Notice{Text: "An input is clipping, which no method can undo. Turn the microphones' gain down."}
+	})
+	d.tell(aboutSpeed, s.Status.Behind, func() Notice {
+		return Notice{Text: "This machine is too slow to learn as often as planned, so separation improves more slowly. Fewer inputs or a lower rate would help."}
+	})
+	d.tell(aboutLikeness, s.Status.TooAlike && !s.NeedsRoom, d.tooAlike)
+	d.tell(aboutPositivity, s.Status.NotPositive, d.notPositive)
+	d.tell(aboutMics, working < s.Sources && !silent, func() Notice {
+		return Notice{Text: "Fewer microphones are working than there are sources, so some outputs stay mixed or silent. Switch inputs on, check their cables, or ask for fewer sources."}
+	})
+	d.tell(aboutSilence, silent, func() Notice {
+		return Notice{Text: "No sound is coming in. Check that the right source and channels are chosen, and that they are not muted."}
+	})
+	d.tell(aboutRoom, s.NeedsRoom, func() Notice {
+		return Notice{
+			Text:   "These microphones hear delays and echoes, as in a room, and this method cannot undo them. The room method can.",
+			Action: "Switch to room", Do: func() { d.SetMethod(separator.Room) },
+		}
+	})
+}
+
+func (d *Desk) tooAlike() Notice {
+	n := Notice{Text: "Two sources look too alike to this method for it to part them. Try other lags, another method or fewer sources."}
+	if p := d.Setup.Tuning.Params; p.Controls().B && (len(p.B) > 0 || p.PaperRule) {
+		n.Text = "With this b, two sources have almost the same normalised correlation, so they cannot be parted. Another b may set them apart."
+		n.Action, n.Do = "Choose b from the data", d.ChooseB
+	}
+	return n
+}
+
+func (d *Desk) notPositive() Notice {
+	if !d.Setup.Tuning.Params.Controls().D {
+		return Notice{Text: "A source is not positively correlated with itself at the first lag, as this method needs, so it may not separate. Try a shorter first lag or another method."}
+	}
+	return Notice{
+		Text:   "This d breaks the paper's positivity condition: it predicts one of the sources so badly that the cost no longer leads to a source.",
+		Action: "Use the paper's d", Do: func() { d.SetPredictor(D, separator.Paper().D) },
+	}
+}
+
+func (d *Desk) tell(about topic, holds bool, word func() Notice) {
+	c, now := &d.notices.conditions[about], d.History.Now()
+	if holds == c.told {
+		c.agreed = now
+	}
+	if now-c.agreed < settleSeconds {
+		return
+	}
+	*c = condition{told: holds, agreed: now}
+	if !holds {
+		d.unsay(about)
+		return
+	}
+	n := word()
+	n.topic, n.Level = about, Warning
+	d.say(n)
+}
+
+// forgetFindings takes back all that tellFindings said.
+func (d *Desk) forgetFindings() {
+	for about, c := range d.notices.conditions {
+		if c.told {
+			d.unsay(topic(about))
+		}
+		d.notices.conditions[about] = condition{agreed: d.History.Now()}
+	}
+}

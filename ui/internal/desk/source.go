@@ -1,0 +1,170 @@
+package desk
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"unbraid/audio/device"
+	"unbraid/audio/scene"
+	"unbraid/separator"
+	"unbraid/separator/preset"
+	"unbraid/ui/internal/settings"
+)
+
+func demoName(setup settings.Setup) string { return cmp.Or(setup.Demo.Name, scene.Demos()[0].Name) }
+
+// Demo describes the chosen demo.
+func (d *Desk) Demo() scene.Info {
+	name := demoName(d.Setup)
+	for _, info := range scene.Demos() {
+		if info.Name == name {
+			return info
+		}
+	}
+	return scene.Info{Name: name, Title: name}
+}
+
+// ChooseKind turns to the demo, files or device that was last chosen.
+func (d *Desk) ChooseKind(kind settings.Kind) {
+	if kind != d.Setup.Source {
+		d.Setup.Source = kind
+		d.sourceChanged()
+	}
+}
+
+// ChooseDemo picks a demo by name; "" is the first.
+func (d *Desk) ChooseDemo(name string) {
+	d.Setup.Source, d.Setup.Demo = settings.Demo, settings.DemoSource{Name: name}
+	d.sourceChanged()
+}
+
+// OpenFiles plays sound files as the microphones of one take.
+func (d *Desk) OpenFiles(paths []string) {
+	d.Setup.Source, d.Setup.Files = settings.Files, settings.FileSource{Paths: paths}
+	d.Start()
+}
+
+// AddFile adds more microphones to the take.
+func (d *Desk) AddFile(path string) {
+	d.Setup.Files.Paths = append(slices.Clone(d.Setup.Files.Paths), path)
+	d.Start()
+}
+
+// SetReferences names the files that hold the take's true sources.
+func (d *Desk) SetReferences(paths []string) {
+	d.Setup.Files.References = paths
+	d.sourceChanged()
+}
+
+// ChooseDevice picks an input device; "" is the default one.
+func (d *Desk) ChooseDevice(name string) {
+	if name != d.Setup.Device.Name {
+		d.Setup.Device, d.Rates = settings.DeviceSource{Name: name}, nil
+	}
+	d.Setup.Source = settings.Device
+	d.sourceChanged()
+}
+
+// ChooseRate picks the input device's sample rate; 0 is its own.
+func (d *Desk) ChooseRate(rate int) {
+	d.Setup.Device.Rate = rate
+	d.sourceChanged()
+}
+
+// ChooseChannels picks the source's microphones from text such as "2-5"; "" is all.
+func (d *Desk) ChooseChannels(text string) bool {
+	if text = strings.TrimSpace(text); strings.EqualFold(text, "all") {
+		text = ""
+	}
+	if text != "" {
+		channels, err := preset.ParseChannels(text)
+		if n := len(channels); err == nil && (n < separator.MinMics || n > separator.MaxMics) {
+			err = fmt.Errorf("choose %d to %d channels, not %d", separator.MinMics, separator.MaxMics, n)
+		}
+		if !d.Report(err) {
+			return false
+		}
+	}
+	*d.Setup.Channels() = text
+	d.sourceChanged()
+	return true
+}
+
+// sourceChanged clears the old source's plots, and carries on with the new one if sound was running.
+func (d *Desk) sourceChanged() {
+	wasOn := d.Running() || d.starting
+	d.Stop()
+	d.unsay(aboutAction, aboutSource, aboutInput)
+	d.Inputs, d.Outputs, d.History = nil, nil, History{}
+	switch {
+	case wasOn && (d.Setup.Source != settings.Files || len(d.Setup.Files.Paths) > 0):
+		d.Start()
+	case d.Setup.Source == settings.Device:
+		d.Rescan()
+	}
+}
+
+// Rescan looks for devices, and for the rates of the chosen input.
+func (d *Desk) Rescan() {
+	hardware, setup, live := d.hardware, d.Setup, d.Live()
+	d.background(func() func() {
+		devices, err := hardware.List()
+		var rates []int
+		if err == nil && setup.Source == settings.Device && !live {
+			rates, _ = hardware.Rates(setup.Device.Name, separator.MinMics) // Start says what is wrong with the device
+		}
+		return func() { d.scanned(devices, rates, err) }
+	})
+}
+
+func (d *Desk) scanned(devices []device.Info, rates []int, err error) {
+	d.Devices = devices
+	if rates != nil {
+		d.Rates = rates
+	}
+	if d.Setup.Source != settings.Device || d.Running() || d.starting {
+		return
+	}
+	if err == nil && len(d.InputDevices()) == 0 {
+		err = errors.New("no device with two or more microphones was found: plug in an array or a stereo interface, then press Rescan")
+	}
+	if err != nil {
+		d.cannotStart(err)
+	} else {
+		d.unsay(aboutSource)
+	}
+}
+
+// InputDevices are those with enough channels to separate.
+func (d *Desk) InputDevices() []device.Info {
+	return slices.DeleteFunc(slices.Clone(d.Devices), func(i device.Info) bool { return i.Inputs < separator.MinMics })
+}
+
+// OutputDevices are those that can play.
+func (d *Desk) OutputDevices() []device.Info {
+	return slices.DeleteFunc(slices.Clone(d.Devices), func(i device.Info) bool { return i.Outputs == 0 })
+}
+
+// SourceTitle names the chosen source.
+func (d *Desk) SourceTitle() string {
+	switch d.Setup.Source {
+	case settings.Files:
+		return cmp.Or(FileNames(d.Setup.Files.Paths), "No file")
+	case settings.Device:
+		return cmp.Or(d.Setup.Device.Name, "Default input")
+	}
+	return d.Demo().Title
+}
+
+// FileNames lists files without their folders.
+func FileNames(paths []string) string {
+	names := make([]string, len(paths))
+	for i, path := range paths {
+		names[i] = filepath.Base(path)
+	}
+	return strings.Join(names, ", ")
+}

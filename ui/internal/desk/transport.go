@@ -1,0 +1,214 @@
+package desk
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"unbraid/separator"
+	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/plot"
+	"unbraid/ui/internal/settings"
+)
+
+// Toggle starts sound, or stops it.
+func (d *Desk) Toggle() {
+	if d.Running() || d.starting {
+		d.Stop()
+	} else {
+		d.Start()
+	}
+}
+
+// Start opens the chosen source and separates it from the beginning.
+func (d *Desk) Start() {
+	d.Stop()
+	d.unsay(aboutAction, aboutSource, aboutInput)
+	if d.Setup.Source == settings.Files && len(d.Setup.Files.Paths) == 0 {
+		d.cannotStart(errors.New("no file is open: drop sound files on the window, or press Open in the Source panel"))
+		return
+	}
+	if d.Setup.Source == settings.Device {
+		d.Rescan() // a device that has come back shows only in a new scan
+	}
+	d.starting = true
+	attempt, hardware, setup := d.attempt, d.hardware, d.Setup
+	d.background(func() func() {
+		r, err := openRun(hardware, setup)
+		return func() { d.opened(attempt, r, err) }
+	})
+}
+
+func (d *Desk) opened(attempt int, r *run, err error) {
+	switch {
+	case attempt != d.attempt && r != nil:
+		d.release(r)
+	case attempt != d.attempt:
+	case err != nil:
+		d.starting = false
+		d.cannotStart(err)
+	default:
+		d.starting = false
+		d.adopt(r)
+	}
+}
+
+func (d *Desk) cannotStart(err error) {
+	d.say(Notice{
+		topic: aboutSource, Level: Failure, Text: sentence(err),
+		Action: "Play a demo", Do: func() { d.ChooseDemo(""); d.Start() },
+	})
+}
+
+// adopt makes a run that has just started the one on show.
+func (d *Desk) adopt(r *run) {
+	d.run, d.History, d.Guide = r, History{}, Guide{}
+	d.forgetFindings()
+	d.Inputs = plot.NewBank(r.format.Rate, r.format.Channels, false)
+	d.Outputs = plot.NewBank(r.format.Rate, 0, true)
+	d.mics, d.Channels = separator.AllMics(r.format.Channels), r.channels
+	for c := len(d.Channels); c < r.format.Channels; c++ {
+		d.Channels = append(d.Channels, c)
+	}
+	if len(r.warnings) > 0 {
+		d.say(Notice{topic: aboutInput, Level: Warning, Text: sentence(errors.New(strings.Join(r.warnings, "; ")))})
+	}
+	if asked := d.Setup.Tuning.Params.Sources; asked > r.format.Channels {
+		d.Inform(fmt.Sprintf("%d inputs cannot give %d sources, so there are %[1]d outputs.", r.format.Channels, asked))
+	}
+	// The controls may have moved while the source was opening.
+	d.Setup.Tuning = r.fit(d.Setup.Tuning)
+	if err := r.session.SetParams(d.Setup.Tuning.Params); err != nil {
+		d.Report(err)
+	}
+	r.session.SetLoop(d.Setup.Loop)
+	if variance, ok := d.noise[demoName(d.Setup)]; ok && r.demo != nil {
+		r.demo.SetNoise(variance)
+	}
+	r.session.Snapshot(&d.Snapshot)
+	d.startListening()
+	d.save()
+}
+
+// Stop ends sound and completes any recording. The plots stay on show.
+func (d *Desk) Stop() {
+	d.attempt++
+	d.starting = false
+	if r := d.run; r != nil {
+		d.run, d.Guide = nil, Guide{}
+		d.Inputs.Rest()
+		d.Outputs.Rest()
+		d.forgetFindings()
+		d.unsay(aboutFeedback, aboutSpeaker)
+		d.release(r)
+	}
+	d.Changed()
+}
+
+func (d *Desk) release(r *run) {
+	d.background(func() func() {
+		recording, err := r.close()
+		return func() {
+			if r.recording {
+				d.recordingEnded(recording)
+			}
+			if err != nil {
+				d.say(Notice{topic: aboutSource, Level: Failure, Text: sentence(err), Action: "Start again", Do: d.Start})
+			}
+		}
+	})
+}
+
+// follow takes in the worker's news.
+func (d *Desk) follow() {
+	r, s := d.run, &d.Snapshot
+	r.session.Snapshot(s)
+	d.Outputs.Resize(s.Sources)
+	for {
+		n := r.session.ReadTap(r.inputs, r.outputs) * r.format.Channels
+		if n == 0 {
+			break
+		}
+		d.Inputs.Feed(r.inputs[:n], r.format.Channels)
+		d.Outputs.Feed(r.outputs[:n], r.format.Channels)
+	}
+	var index [separator.MaxMics]float64
+	for output := range s.Sources {
+		index[output] = d.Index(output)
+	}
+	d.History.add(r.format.Duration(s.Frames).Seconds(), KindName(s.IndexKind), index[:s.Sources])
+	d.followListening()
+	d.followRecording()
+	d.followGuide()
+	d.tellFindings()
+	d.expireNotices()
+	select {
+	case <-r.session.Done():
+		d.Stop()
+	default:
+	}
+}
+
+// Index is an output's performance index in dB, or NaN.
+func (d *Desk) Index(output int) float64 {
+	if reading := d.Snapshot.Index[output]; reading.Known {
+		return reading.Index
+	}
+	return math.NaN()
+}
+
+// KindName is the word for a kind of index.
+func KindName(kind pipeline.IndexKind) string {
+	switch kind {
+	case pipeline.True:
+		return "True"
+	case pipeline.Measured:
+		return "Measured"
+	}
+	return "Estimated"
+}
+
+// SetLoop says whether a file or demo starts again at its end.
+func (d *Desk) SetLoop(loop bool) {
+	d.Setup.Loop = loop
+	if d.Running() {
+		d.run.session.SetLoop(loop)
+	}
+	d.Changed()
+}
+
+// CanSeek reports whether a source of known length is running.
+func (d *Desk) CanSeek() bool { return d.Running() && d.Snapshot.Length > 0 }
+
+// Seek moves to a share of the source's length.
+func (d *Desk) Seek(share float64) {
+	if d.CanSeek() && d.Report(d.run.session.SeekFrame(int64(share*float64(d.Snapshot.Length-1)))) {
+		d.History.mark("seek", "seek")
+	}
+}
+
+// MicOn reports whether an input, counted from 0, is switched on.
+func (d *Desk) MicOn(input int) bool { return d.mics.Has(input) }
+
+// SetMic switches an input on or off.
+func (d *Desk) SetMic(input int, on bool) {
+	if !d.Running() {
+		return
+	}
+	d.mics &^= 1 << input
+	if on {
+		d.mics |= 1 << input
+	}
+	d.run.session.SetMics(d.mics)
+	name := fmt.Sprint("input ", d.Channels[input]+1)
+	d.History.mark(name, name+" "+onOff(on))
+	d.Changed()
+}
+
+func onOff(on bool) string {
+	if on {
+		return "on"
+	}
+	return "off"
+}

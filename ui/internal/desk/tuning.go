@@ -1,0 +1,175 @@
+package desk
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"unbraid/separator"
+	"unbraid/separator/preset"
+)
+
+// nominalRate gives μ and β a meaning in seconds before any source has run.
+const nominalRate = 16000
+
+// Rate is the sample rate that the tuning is stated at.
+func (d *Desk) Rate() int { return cmp.Or(d.Setup.Tuning.Rate, nominalRate) }
+
+// Params is the tuning with the defaults filled in.
+func (d *Desk) Params() separator.Params { return d.Setup.Tuning.Params.WithDefaults(d.Rate()) }
+
+// tune changes the parameters, at once if sound is running, and marks the
+// change on the index. It refuses, and says why, if the result is not valid.
+func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
+	old := d.Setup.Tuning.Params
+	p := old
+	edit(&p)
+	if p.Method != old.Method || p.Sources != old.Sources || p.Lookahead != old.Lookahead {
+		p.Freeze = false // these start learning afresh
+	}
+	err := p.Validate()
+	if err == nil && d.Running() {
+		err = d.run.session.SetParams(p)
+	}
+	if !d.Report(err) {
+		return false
+	}
+	d.Setup.Tuning = preset.Preset{Params: p, Rate: d.Rate()}
+	if d.Running() {
+		d.History.mark(control, control+" = "+value)
+	}
+	return true
+}
+
+// SetMethod changes the method. Each method keeps its own μ, β, predictors and
+// lags, since they do not mean the same to another.
+func (d *Desk) SetMethod(method separator.Method) {
+	d.shelved[d.Params().Method] = d.Setup.Tuning
+	d.tune("method", string(method), func(p *separator.Params) {
+		next := d.shelved[method].At(d.Rate())
+		next.Method, next.Sources, next.Lookahead, next.Denoise = method, p.Sources, p.Lookahead, p.Denoise
+		*p = next
+	})
+	d.forgetFindings()
+}
+
+// MostSources is the highest source count that can be asked for.
+func (d *Desk) MostSources() int {
+	if d.Running() {
+		return d.run.format.Channels
+	}
+	return separator.MaxMics
+}
+
+// SetSources fixes the number of outputs; 0 estimates it.
+func (d *Desk) SetSources(count int) {
+	d.tune("sources", fmt.Sprint(count), func(p *separator.Params) { p.Sources = count })
+}
+
+// SetPaperRule changes between the paper's step and the default one, whose μ and β have other scales.
+func (d *Desk) SetPaperRule(on bool) {
+	d.tune("rule", "paper's "+onOff(on), func(p *separator.Params) {
+		p.PaperRule, p.Mu, p.BetaE, p.BetaY, p.BetaF = on, 0, 0, 0, 0
+	})
+}
+
+// SetMu changes the step size; 0 is the default.
+func (d *Desk) SetMu(mu float64) bool {
+	return d.tune("μ", fmt.Sprint(mu), func(p *separator.Params) { p.Mu = mu })
+}
+
+// Beta names a forgetting factor, or all three.
+type Beta string
+
+// The forgetting factors.
+const (
+	AllBetas Beta = "β"
+	BetaE    Beta = "βe"
+	BetaY    Beta = "βy"
+	BetaF    Beta = "βf"
+)
+
+func (b Beta) fields(p *separator.Params) []*float64 {
+	switch b {
+	case BetaE:
+		return []*float64{&p.BetaE}
+	case BetaY:
+		return []*float64{&p.BetaY}
+	case BetaF:
+		return []*float64{&p.BetaF}
+	}
+	return []*float64{&p.BetaY, &p.BetaE, &p.BetaF}
+}
+
+// Beta is a forgetting factor's value; for all three it is β_y's.
+func (d *Desk) Beta(which Beta) float64 {
+	p := d.Params()
+	return *which.fields(&p)[0]
+}
+
+// SetBeta changes a forgetting factor; 0 is the default.
+func (d *Desk) SetBeta(which Beta, beta float64) bool {
+	return d.tune(string(which), fmt.Sprint(beta), func(p *separator.Params) {
+		for _, field := range which.fields(p) {
+			*field = beta
+		}
+	})
+}
+
+// SetLags changes the lags of GCCA or CCA; none is the default.
+func (d *Desk) SetLags(lags []int) bool {
+	return d.tune("lags", fmt.Sprint(lags), func(p *separator.Params) { p.Lags = lags })
+}
+
+// SetLookahead changes how far output looks ahead; 0 is the default.
+func (d *Desk) SetLookahead(ahead time.Duration) bool {
+	return d.tune("look-ahead", ahead.String(), func(p *separator.Params) { p.Lookahead = ahead })
+}
+
+// SetDenoise switches the denoiser.
+func (d *Desk) SetDenoise(on bool) {
+	d.tune("denoise", onOff(on), func(p *separator.Params) { p.Denoise = on })
+}
+
+// SetFreeze stops or resumes learning.
+func (d *Desk) SetFreeze(on bool) {
+	d.tune("freeze", onOff(on), func(p *separator.Params) { p.Freeze = on })
+}
+
+// Reset forgets all that was learnt.
+func (d *Desk) Reset() {
+	if d.Running() {
+		d.run.session.Reset()
+		d.History.mark("reset", "reset")
+	}
+}
+
+// LoadPreset takes the tuning from a built-in preset or a file.
+func (d *Desk) LoadPreset(nameOrFile string) {
+	loaded, err := preset.Load(nameOrFile)
+	if !d.Report(err) {
+		return
+	}
+	name := filepath.Base(nameOrFile)
+	if !d.tune("preset", name, func(p *separator.Params) { *p = loaded.At(d.Rate()) }) {
+		return
+	}
+	if !d.Running() {
+		d.Setup.Tuning = loaded // as it is, until the source's rate is known
+	}
+	d.forgetFindings()
+	if !slices.Contains(preset.Names(), nameOrFile) {
+		d.Inform("Loaded the preset " + name)
+	}
+}
+
+// SavePreset writes the tuning to a file that --preset reads too.
+func (d *Desk) SavePreset(path string) {
+	tuning := d.Setup.Tuning
+	tuning.Params.Freeze = false // a run that started frozen would never learn
+	if d.Report(preset.Save(path, tuning)) {
+		d.Inform("Saved the preset as " + path)
+	}
+}

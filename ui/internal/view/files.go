@@ -1,0 +1,100 @@
+package view
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/storage"
+)
+
+const presetExtension = ".toml"
+
+// dropped plays files as the microphones of one take, in the order of their names. A preset is loaded.
+func (v *View) dropped(uris []fyne.URI) {
+	var paths []string
+	for _, uri := range uris {
+		if ext := strings.ToLower(uri.Extension()); ext == presetExtension || ext == ".preset" || ext == ".txt" {
+			v.desk.LoadPreset(uri.Path())
+		} else {
+			paths = append(paths, uri.Path())
+		}
+	}
+	if len(paths) > 0 {
+		slices.Sort(paths)
+		v.desk.OpenFiles(paths)
+	}
+}
+
+// open shows a dialog that Escape closes.
+func (v *View) open(d dialog.Dialog) {
+	v.dialog = d
+	d.SetOnClosed(func() { v.dialog = nil })
+	d.Show()
+}
+
+// browse shows a file dialog in the folder that was last used.
+func (v *View) browse(d *dialog.FileDialog, title string) {
+	if folder, err := storage.ListerForURI(storage.NewFileURI(v.folder)); v.folder != "" && err == nil {
+		d.SetLocation(folder)
+	}
+	d.SetTitleText(title)
+	d.SetView(dialog.ListView)
+	v.open(d)
+	d.Resize(fyne.NewSize(820, 540))
+}
+
+func (v *View) openFile(title string, use func(path string)) {
+	v.browse(dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
+		if v.desk.Report(err) && file != nil && v.desk.Report(file.Close()) {
+			v.folder = filepath.Dir(file.URI().Path())
+			use(file.URI().Path())
+		}
+	}, v.window), title)
+}
+
+// saveFile asks for a file to write; the dialog asks before it replaces one.
+func (v *View) saveFile(title, name string, write func(file fyne.URIWriteCloser)) {
+	d := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
+		if v.desk.Report(err) && file != nil {
+			v.folder = filepath.Dir(file.URI().Path())
+			write(file)
+		}
+	}, v.window)
+	d.SetFileName(name)
+	v.browse(d, title)
+}
+
+func (v *View) openSound(use func(path string)) { v.openFile("Open a WAV or FLAC file", use) }
+
+func (v *View) loadPreset() { v.openFile("Load a preset", v.desk.LoadPreset) }
+
+func (v *View) savePreset() {
+	v.saveFile("Save the preset", string(v.desk.Params().Method)+presetExtension, func(file fyne.URIWriteCloser) {
+		if v.desk.Report(file.Close()) {
+			v.desk.SavePreset(file.URI().Path())
+		}
+	})
+}
+
+func (v *View) exportCurve() {
+	v.saveFile("Export the index curve", "index.csv", func(file fyne.URIWriteCloser) {
+		if err := errors.Join(v.desk.History.WriteCSV(file), file.Close()); err != nil {
+			v.desk.Report(fmt.Errorf("cannot export the curve: %w", err))
+		} else {
+			v.desk.Inform("Exported the index curve as " + file.URI().Path())
+		}
+	})
+}
+
+func (v *View) chooseRecordings() {
+	v.browse(dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
+		if v.desk.Report(err) && folder != nil {
+			v.desk.SetRecordingsFolder(folder.Path())
+		}
+	}, v.window), "Choose the folder for recordings")
+}

@@ -1,0 +1,64 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"image"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/plot"
+)
+
+// guide takes the curve's place during the solo takes, so that the meters stay in sight.
+type guide struct {
+	*View
+	object   fyne.CanvasObject
+	title    *kit.Text
+	advice   *kit.Paragraph
+	progress *kit.Scope
+	take     *kit.Key
+}
+
+func newGuide(v *View) *guide {
+	g := &guide{
+		View: v, title: kit.NewText("", look.LargeText, look.Text),
+		advice: kit.NewParagraph("", theme.SizeNameText, look.Muted),
+		take:   kit.NewKey("Start take", theme.MediaRecordIcon(), v.desk.BeginTake),
+	}
+	g.title.Bold, g.title.Elastic = true, true
+	g.take.SetLit(true)
+	g.progress = kit.NewScope(func(img *image.RGBA) {
+		plot.Fill(img, img.Rect, look.RGBA(look.Grid))
+		plot.Fill(img, image.Rect(0, 0, int(v.desk.Guide.Progress*float64(img.Rect.Dx())), img.Rect.Dy()), look.RGBA(look.Accent))
+	})
+	keys := kit.Row(look.Gap, kit.Grow(kit.Middle(kit.AtLeast(0, 8, g.progress))), g.take, kit.NewKey("Cancel", nil, v.desk.CancelGuide))
+	g.object = container.NewStack(kit.NewPlate(look.Scope), kit.Pad(14, look.Gap, kit.Column(2, g.title, kit.Grow(g.advice), keys)))
+	return g
+}
+
+func (g *guide) show() {
+	state := g.desk.Guide
+	g.reveal(state.Open, g.object)
+	if !state.Open {
+		return
+	}
+	who := either(state.Talker == pipeline.Background, "everyone stays quiet", fmt.Sprintf("talker %d speaks alone", state.Talker+1))
+	g.title.SetText(fmt.Sprintf("Take %d of %d: %s", state.Talker+2, state.Talkers+1, who))
+	advice := fmt.Sprintf("Press Start take, or Return. It lasts %.0f s. ", state.Seconds()) +
+		either(state.Talker == pipeline.Background, "This one tells the room's own noise from the talkers.", "Speak without pausing, from your usual seat.")
+	g.advice.SetText(cmp.Or(state.Problem, either(state.Taking, "Taking…", advice)))
+	g.advice.SetColour(either(state.Problem != "", look.Warning, look.Muted))
+	g.take.SetEnabled(!state.Taking)
+}
+
+func (g *guide) animate() {
+	if g.desk.Guide.Open {
+		g.progress.Refresh()
+	}
+}

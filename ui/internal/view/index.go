@@ -1,0 +1,168 @@
+package view
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/plot"
+)
+
+const curveSeconds = 30
+
+var kindHelp = map[pipeline.IndexKind]string{
+	pipeline.True:      "From the known sources.",
+	pipeline.Measured:  "From each talker's solo take.",
+	pipeline.Estimated: "A blind guess from the outputs.",
+}
+
+// index is the performance index: a large number and a curve.
+type index struct {
+	*View
+	object          fyne.CanvasObject
+	number, whose   *kit.Text
+	kind, meaning   *kit.Text
+	badge           *kit.Plate
+	verdict         fyne.CanvasObject
+	measure, export *kit.Key
+	chart           *kit.Chart
+	guide           *guide
+
+	floor float64 // of the axis, in dB
+	tags  []kit.Tag
+}
+
+func newIndex(v *View) *index {
+	x := &index{
+		View: v, guide: newGuide(v), badge: kit.NewPlate(look.Accent),
+		number: kit.NewText(noValue, 56, look.Text), whose: kit.NewCaption(""),
+		kind: kit.NewText("", look.BodyText, look.OnAccent), meaning: kit.NewCaption(""),
+		measure: kit.NewKey("Measure…", nil, v.desk.OpenGuide),
+		export:  kit.NewKey("Export CSV", theme.DocumentSaveIcon(), v.exportCurve),
+	}
+	x.number.Bold, x.number.Elastic = true, true
+	x.kind.Bold, x.kind.Align = true, fyne.TextAlignCenter
+	x.chart = kit.NewChart(func(s float64) string { return either(s == 0, "now", signed(s, 0)+" s") }, decibels, x.draw)
+	x.setFloor(-30)
+	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(96, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
+	header := kit.Row(look.Gap, kit.AtLeast(figureWidth+46, 0, kit.NewHeading("Performance index")),
+		kit.Grow(kit.NewCaption("Leakage of the other sources; lower is better")), x.measure, x.export)
+	figure := kit.Column(0, kit.Grow(x.number), x.verdict)
+	x.object = kit.Panel(kit.Column(6, header,
+		kit.Grow(kit.Row(look.Gap, kit.AtLeast(figureWidth, 130, figure), kit.Grow(x.chart.Object, x.guide.object)))))
+	return x
+}
+
+// figureWidth fits the large number.
+const figureWidth = 210
+
+func (x *index) setFloor(db float64) {
+	x.floor = db
+	x.chart.SetAxes(plot.Axis{Min: -curveSeconds, Steps: 6}, plot.Axis{Min: db, Steps: either(db == -40 || db == -80, 4, 3)})
+}
+
+func (x *index) show() {
+	d := x.desk
+	x.reveal(d.CanMeasure() && !d.Guide.Open, x.measure)
+	x.reveal(!d.Guide.Open, x.chart.Object)
+	x.export.SetEnabled(!d.History.Empty())
+	x.guide.show()
+}
+
+func (x *index) read() {
+	d, kind := x.desk, x.desk.Snapshot.IndexKind
+	x.reveal(d.Inputs != nil, x.verdict)
+	db := either(d.Inputs != nil, d.Index(d.Chosen), math.NaN())
+	x.number.SetText(decibels(db))
+	x.number.SetColour(either(math.IsNaN(db), look.Disabled, look.Output(d.Chosen)))
+	x.whose.SetText(fmt.Sprint("for output ", d.Chosen+1))
+	x.kind.SetText(desk.KindName(kind))
+	x.badge.SetColour(either(kind == pipeline.Estimated, look.Warning, look.Accent))
+	x.meaning.SetText(either(math.IsNaN(db) && d.Running(), "Waiting for enough sound.", kindHelp[kind]))
+	x.fitAxis()
+}
+
+// fitAxis takes the shortest of a few scales that holds the lines on show.
+func (x *index) fitAxis() {
+	h, lowest := &x.desk.History, 0.0
+	for output := range h.Outputs {
+		for ago := 0.0; ago < curveSeconds; ago += 0.25 {
+			if db := h.At(output, h.Now()-ago); db < lowest {
+				lowest = db
+			}
+		}
+	}
+	floors := []float64{-30, -40, -60, -80}
+	fits := slices.IndexFunc(floors, func(floor float64) bool { return floor <= lowest })
+	x.setFloor(floors[either(fits < 0, len(floors)-1, fits)])
+}
+
+func (x *index) draw(g plot.Graph) {
+	h := &x.desk.History
+	for _, mark := range x.marksOnShow() {
+		g.Mark(mark.Seconds-h.Now(), look.RGBA(look.Muted))
+	}
+	line := func(output int) {
+		g.Curve(func(t float64) float64 { return h.At(output, h.Now()+t) }, look.RGBA(look.Output(output)))
+	}
+	for output := range h.Outputs {
+		if output != x.desk.Chosen {
+			line(output)
+		}
+	}
+	g.Pen *= 1.6 // the line behind the large number stands out by more than colour
+	line(x.desk.Chosen)
+}
+
+func (x *index) marksOnShow() []desk.Mark {
+	h := &x.desk.History
+	first := len(h.Marks)
+	for first > 0 && h.Now()-h.Marks[first-1].Seconds < curveSeconds {
+		first--
+	}
+	return h.Marks[first:]
+}
+
+func (x *index) animate() {
+	x.tags = x.tags[:0]
+	x.tagMarks()
+	x.tagLines()
+	x.chart.SetTags(x.tags)
+	x.chart.Scope.Refresh()
+	x.guide.animate()
+}
+
+// tagMarks names the marks, latest first, on two rows; one that fits neither goes unnamed.
+func (x *index) tagMarks() {
+	const labelSeconds = 3.5
+	var taken [2]float64 // how far back each row is in use
+	for _, mark := range slices.Backward(x.marksOnShow()) {
+		t := mark.Seconds - x.desk.History.Now()
+		row := slices.IndexFunc(taken[:], func(back float64) bool { return t <= back })
+		if row >= 0 && t > labelSeconds-curveSeconds {
+			taken[row] = t - labelSeconds
+			y := x.floor * (0.94 - 0.14*float64(row))
+			x.tags = append(x.tags, kit.Tag{X: t - 0.15, Y: y, Text: mark.Control, Colour: look.Text, Align: fyne.TextAlignTrailing})
+		}
+	}
+}
+
+// tagLines numbers each line, at times far enough apart that no two numbers meet.
+func (x *index) tagLines() {
+	const lift = 0.09 // of the axis
+	h := &x.desk.History
+	for output := range h.Outputs {
+		t := -0.5 - 0.7*float64(output)
+		if db := h.At(output, h.Now()+t); !math.IsNaN(db) {
+			y := db - x.floor*either(db < 2*lift*x.floor, lift, -lift)
+			x.tags = append(x.tags, kit.Tag{X: t, Y: y, Text: fmt.Sprint(output + 1), Colour: look.Output(output), Align: fyne.TextAlignCenter})
+		}
+	}
+}

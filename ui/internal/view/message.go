@@ -1,0 +1,79 @@
+package view
+
+import (
+	"fmt"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
+)
+
+// message is the line that shows the desk's notice, or else a hint. It is
+// always there, so that a warning does not push the plots about.
+type message struct {
+	*View
+	object          fyne.CanvasObject
+	plate           *kit.Plate
+	text            *kit.Paragraph
+	action, dismiss *kit.Key
+	do              func()
+}
+
+func newMessage(v *View) *message {
+	m := &message{View: v, plate: kit.NewPlate(look.Panel), text: kit.NewParagraph("", theme.SizeNameText, look.Muted)}
+	m.action = kit.NewKey("", nil, func() { m.do() })
+	m.action.SetLit(true)
+	m.dismiss = kit.NewKey("", theme.CancelIcon(), v.desk.Dismiss)
+	keys := kit.Middle(kit.Row(look.Gap, m.action, m.dismiss))
+	m.object = container.NewStack(m.plate, kit.AtLeast(0, 46, kit.Pad(look.Gap+2, 3, kit.Row(look.Gap, kit.Grow(kit.Middle(m.text)), keys))))
+	return m
+}
+
+func (m *message) show() {
+	notice, count := m.desk.Notice()
+	wash, ink := look.Panel, look.Text
+	switch {
+	case count == 0:
+		notice.Text, ink = m.hint(), look.Muted
+	case notice.Level == desk.Warning:
+		wash, ink = look.WarningWash, look.Warning
+	case notice.Level == desk.Failure:
+		wash, ink = look.DangerWash, look.Danger
+	}
+	more := either(count > 1, fmt.Sprintf("%d more", count-1), "")
+	if notice.Text != m.text.String() || more != m.dismiss.String() {
+		m.misplaced = true
+	}
+	m.plate.SetColour(wash)
+	m.text.SetColour(ink)
+	m.text.SetText(notice.Text)
+	m.do = notice.Do
+	m.action.SetLabel(notice.Action)
+	m.dismiss.SetLabel(more)
+	m.reveal(notice.Action != "", m.action)
+	m.reveal(count > 0, m.dismiss)
+}
+
+func (m *message) hint() string {
+	d := m.desk
+	switch {
+	case d.Starting():
+		return "Opening " + d.SourceTitle() + "…"
+	case !d.Running():
+		return "Press Start, or the space bar. You can also drop sound files on this window."
+	case !d.Audible():
+		return "Nothing can be heard. Choose where to listen in the Source panel."
+	case d.Listen == pipeline.Mute:
+		return "Muted. Press Listen, or an output's number, to hear it." + either(d.Live(), " Use headphones: loudspeakers can feed back.", "")
+	}
+	then := either(d.Live(), " If it howls, press M to mute.", "")
+	if d.Listen == pipeline.Mixture {
+		return fmt.Sprintf("You hear the mixture, as loud as output %d. Press F to flip back.%s", d.Chosen+1, then)
+	}
+	return fmt.Sprintf("You hear output %d. Press F to flip to the mixture, or another output's number.%s", d.Chosen+1, then)
+}

@@ -1,0 +1,170 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/audio/device"
+	"unbraid/audio/scene"
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/settings"
+)
+
+var noiseScale = logScale{1e-4, scene.MaxNoise}
+
+// source is the page that says where sound comes from and goes to.
+type source struct {
+	*View
+	object fyne.CanvasObject
+	kinds  []kindPage
+
+	demos     map[string]*kit.Key
+	demoHelp  *kit.Paragraph
+	liveDemo  fyne.CanvasObject
+	noise     *knob
+	files     *kit.Paragraph
+	truth     *kit.Paragraph
+	whenFiles fyne.CanvasObject
+	input     *kit.Picker
+	rate      *kit.Picker
+	channels  *kit.Field
+	picking   fyne.CanvasObject
+	output    *kit.Picker
+	folder    *kit.Paragraph
+}
+
+type kindPage struct {
+	kind   settings.Kind
+	key    *kit.Key
+	object fyne.CanvasObject
+}
+
+func newSource(v *View) *source {
+	d := v.desk
+	s := &source{View: v, channels: kit.NewField(d.ChooseChannels), folder: kit.NewHelp("")}
+	keys, pages := kit.Row(4), kit.Column(0)
+	add := func(kind settings.Kind, name string, object fyne.CanvasObject) {
+		key := kit.NewKey(name, nil, func() { d.ChooseKind(kind) })
+		key.SetColour(look.Input)
+		s.kinds = append(s.kinds, kindPage{kind, key, object})
+		keys.Add(kit.Grow(key))
+		pages.Add(object)
+	}
+	add(settings.Demo, "Demo", s.demoPage())
+	add(settings.Files, "Files", s.filesPage())
+	add(settings.Device, "Microphones", s.devicePage())
+	s.channels.PlaceHolder = "all"
+	s.picking = helped(labelled("Channels", s.channels), "The raw microphones, such as 2-5 or 1,3,4. A six-channel ReSpeaker has them on 2-5.")
+	s.output = kit.NewPicker("", func(i int) { d.ChooseOutput(deviceAt(d.OutputDevices(), i)) })
+	s.object = kit.Column(controlGap,
+		kit.Column(4, kit.NewHeading("Sound from"), keys), pages, s.picking, rule(),
+		kit.Column(4, kit.NewHeading("Listen on"), s.withRescan(s.output)), rule(),
+		kit.Column(2, kit.Row(0, kit.NewHeading("Record to"), kit.Grow(), kit.NewKey("Change…", theme.FolderIcon(), v.chooseRecordings)), s.folder),
+	)
+	return s
+}
+
+func (s *source) demoPage() fyne.CanvasObject {
+	d, list := s.desk, kit.Column(4)
+	s.demos, s.demoHelp = map[string]*kit.Key{}, kit.NewHelp("")
+	for _, info := range scene.Demos() {
+		key := kit.NewKey(info.Title, nil, func() { d.ChooseDemo(info.Name) })
+		key.SetColour(look.Input)
+		s.demos[info.Name] = key
+		list.Add(key)
+	}
+	list.Add(s.demoHelp)
+	s.noise = newKnob("Noise", "Variance of the white noise at each microphone.",
+		func(position float64) { d.SetNoise(either(position == 0, 0, noiseScale.value(position))) }, s.typedNumber(d.SetNoise))
+	s.liveDemo = kit.Column(controlGap, s.noise.object,
+		helped(kit.NewKey("Remix", theme.ViewRefreshIcon(), d.Remix), "Moves every source. Watch the index recover."))
+	return kit.Column(controlGap, list, s.liveDemo)
+}
+
+func (s *source) filesPage() fyne.CanvasObject {
+	d := s.desk
+	s.files, s.truth = kit.NewHelp(""), kit.NewHelp("")
+	open := kit.NewKey("Open…", theme.FolderOpenIcon(), func() { s.openSound(func(path string) { d.OpenFiles([]string{path}) }) })
+	add := kit.NewKey("Add microphone…", nil, func() { s.openSound(d.AddFile) })
+	reference := kit.NewKey("Add true source…", nil, func() {
+		s.openSound(func(path string) { d.SetReferences(append(slices.Clone(d.Setup.Files.References), path)) })
+	})
+	s.whenFiles = kit.Column(2, keyRow(reference, kit.NewKey("Clear", nil, func() { d.SetReferences(nil) })), s.truth)
+	return kit.Column(controlGap, kit.Column(2, keyRow(open, add), s.files), s.whenFiles)
+}
+
+func (s *source) devicePage() fyne.CanvasObject {
+	d := s.desk
+	s.input = kit.NewPicker("", func(i int) { d.ChooseDevice(deviceAt(d.InputDevices(), i)) })
+	s.rate = kit.NewPicker("", func(i int) { d.ChooseRate(append([]int{0}, d.Rates...)[i]) })
+	return kit.Column(controlGap,
+		helped(s.withRescan(s.input), "One device with two or more microphones."),
+		helped(labelled("Rate", s.rate), "16 kHz is enough for speech, and costs least."),
+	)
+}
+
+func (s *source) withRescan(picker *kit.Picker) fyne.CanvasObject {
+	return kit.Row(4, kit.Grow(picker), kit.NewKey("Rescan", nil, func() {
+		s.desk.Rescan()
+		s.desk.Inform(either(s.desk.Live(), "Newly plugged devices show only while the microphones are stopped.", "The device lists are up to date."))
+	}))
+}
+
+// deviceAt is the name behind a line of a list that starts with the default device.
+func deviceAt(devices []device.Info, line int) string {
+	if line < 1 || line > len(devices) {
+		return ""
+	}
+	return devices[line-1].Name
+}
+
+func showDevices(picker *kit.Picker, devices []device.Info, chosen, fallback string) {
+	names := []string{fallback}
+	for _, info := range devices {
+		names = append(names, info.Name)
+	}
+	picker.SetChoices(names, cmp.Or(chosen, fallback))
+}
+
+func (s *source) show() {
+	d, setup := s.desk, &s.desk.Setup
+	for _, p := range s.kinds {
+		p.key.SetLit(p.kind == setup.Source)
+		s.reveal(p.kind == setup.Source, p.object)
+	}
+	s.showDemo()
+	s.files.SetText(cmp.Or(desk.FileNames(setup.Files.Paths), "One WAV or FLAC file with all microphones, or one file for each. You can drop them on the window."))
+	s.truth.SetText(cmp.Or(desk.FileNames(setup.Files.References), "With each source's own recording, the index is the true one."))
+	s.reveal(len(setup.Files.Paths) > 0, s.whenFiles)
+
+	showDevices(s.input, d.InputDevices(), setup.Device.Name, "Default input")
+	showDevices(s.output, d.OutputDevices(), setup.Output, "Default output")
+	rates := []string{rateName(0)}
+	for _, rate := range d.Rates {
+		rates = append(rates, rateName(rate))
+	}
+	s.rate.SetChoices(rates, rateName(setup.Device.Rate))
+	s.reveal(setup.Source != settings.Demo, s.picking)
+	s.channels.SetValue(*setup.Channels())
+	s.folder.SetText("A new folder each time, in " + d.RecordingsFolder())
+}
+
+func rateName(rate int) string {
+	return either(rate == 0, "The device's own", kilohertz(float64(rate)))
+}
+
+func (s *source) showDemo() {
+	d, demo := s.desk, s.desk.Demo()
+	for name, key := range s.demos {
+		key.SetLit(name == demo.Name)
+	}
+	s.demoHelp.SetText(fmt.Sprintf("%d sources, mixed %s.", len(demo.Sources), either(demo.Delays, "with delays and echoes", "without delays, as in the paper")))
+	s.reveal(d.InDemo(), s.liveDemo)
+	s.noise.show(noiseScale.position(d.Noise()), plain(d.Noise(), 6), signalToNoise(d.Noise()))
+}

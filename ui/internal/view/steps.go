@@ -1,0 +1,89 @@
+package view
+
+import (
+	"fmt"
+	"math"
+
+	"fyne.io/fyne/v2"
+
+	"unbraid/separator"
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/kit"
+)
+
+// steps is the controls for how fast a method learns and forgets.
+type steps struct {
+	*View
+	object       *fyne.Container
+	paper, link  *kit.Switch
+	paperGroup   fyne.CanvasObject
+	mu           *knob
+	betas        map[desk.Beta]*knob
+	wantUnlinked bool
+}
+
+func newSteps(v *View) *steps {
+	d := v.desk
+	s := &steps{View: v, paper: kit.NewSwitch("The paper's exact rule", d.SetPaperRule), betas: map[desk.Beta]*knob{}}
+	s.paperGroup = helped(s.paper, "Suits the paper's noises; poor on speech.")
+	s.mu = newKnob("μ  step size", "Larger learns faster; smaller settles deeper.",
+		func(position float64) { d.SetMu(s.muScale().value(position)) }, v.typedNumber(d.SetMu))
+	s.link = kit.NewSwitch("Link βe, βy and βf", func(linked bool) {
+		s.wantUnlinked = !linked
+		if linked {
+			d.SetBeta(desk.AllBetas, d.Beta(desk.BetaY))
+		}
+		d.Changed()
+	})
+	s.object = kit.Column(controlGap, s.paperGroup, s.mu.object)
+	s.addBeta(desk.AllBetas, "β  forgetting", "A longer memory is steadier, but slow after a move.")
+	s.addBeta(desk.BetaE, "βe", "Memory for the power of b's prediction error.")
+	s.addBeta(desk.BetaY, "βy", "Memory for the power of the output.")
+	s.addBeta(desk.BetaF, "βf", "Memory for the power of d's prediction error.")
+	s.object.Add(s.link)
+	return s
+}
+
+func (s *steps) addBeta(which desk.Beta, name, help string) {
+	set := func(beta float64) bool { return s.desk.SetBeta(which, beta) }
+	s.betas[which] = newKnob(name, help, func(position float64) { set(1 - s.leakScale().value(position)) }, s.typedNumber(set))
+	s.object.Add(s.betas[which].object)
+}
+
+func (s *steps) muScale() logScale {
+	c := s.desk.Params().Controls()
+	return logScale{c.MinMu, c.MaxMu}
+}
+
+// leakScale is for 1-β, so that the slider is even in the logarithm of the memory.
+func (s *steps) leakScale() logScale {
+	c := s.desk.Params().Controls()
+	return logScale{1 - c.MinBeta, 1 - c.MaxBeta}
+}
+
+func (s *steps) show(p separator.Params, c separator.Controls) {
+	s.reveal(c.Mu || c.BetaY, s.object)
+	s.reveal(c.PaperRule, s.paperGroup)
+	s.paper.SetOn(p.PaperRule)
+	s.reveal(c.Mu, s.mu.object)
+	s.mu.show(s.muScale().position(p.Mu), plain(p.Mu, 5), "")
+
+	several := c.BetaE || c.BetaF
+	apart := several && (s.wantUnlinked || c.BetaE && p.BetaE != p.BetaY || c.BetaF && p.BetaF != p.BetaY)
+	s.reveal(several, s.link)
+	s.link.SetOn(!apart)
+	for which, applies := range map[desk.Beta]bool{
+		desk.AllBetas: !apart, desk.BetaE: apart && c.BetaE, desk.BetaY: apart, desk.BetaF: apart && c.BetaF,
+	} {
+		beta := s.desk.Beta(which)
+		s.reveal(applies, s.betas[which].object)
+		s.betas[which].show(s.leakScale().position(1-beta), betaText(beta), memory(beta, s.desk.Rate()))
+	}
+}
+
+// betaText shows three digits after the leading nines.
+func betaText(beta float64) string { return plain(beta, 3+min(int(-math.Log10(1-beta)), 12)) }
+
+func memory(beta float64, rate int) string {
+	return fmt.Sprintf("memory %s ms", plain(1000/((1-beta)*float64(rate)), 3))
+}

@@ -1,0 +1,117 @@
+package view
+
+import (
+	"fmt"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"unbraid/separator"
+	"unbraid/separator/preset"
+	"unbraid/ui/internal/kit"
+)
+
+// methodWords gives each method a name for the list and a line of help.
+var methodWords = map[separator.Method][2]string{
+	separator.Auto:   {"auto: picks for you", "Takes room if the sound has delays, else gcca. For μ, β and the predictors, choose dlp."},
+	separator.DLP:    {"dlp: dual linear predictor", "The paper's method: blind to noise, needs no delays."},
+	separator.Direct: {"direct: adaptive GCCA", "The paper's direct rule; it needs no delays."},
+	separator.LP:     {"lp: single linear predictor", "A baseline that noise biases; it needs no delays."},
+	separator.GCCA:   {"gcca: generalised CCA", "The best when there are no delays; blind to noise."},
+	separator.CCA:    {"cca: classical CCA", "A baseline that noise biases; it needs no delays."},
+	separator.Room:   {"room: filter per frequency", "For spaced microphones, with delays and echoes."},
+}
+
+var aheadScale = logScale{4, 256} // ms
+
+// tuning is the page of the method and its settings.
+type tuning struct {
+	*View
+	object          fyne.CanvasObject
+	method, sources *kit.Picker
+	methodHelp      *kit.Paragraph
+	steps           *steps
+	lags            *kit.Field
+	lagsGroup       fyne.CanvasObject
+	ahead           *knob
+	denoise, freeze *kit.Switch
+	reset           *kit.Key
+}
+
+func newTuning(v *View) *tuning {
+	d := v.desk
+	t := &tuning{
+		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""),
+		method:  kit.NewPicker("", func(i int) { d.SetMethod(separator.Methods()[i]) }),
+		sources: kit.NewPicker("", d.SetSources),
+		lags:    kit.NewField(typed(v, preset.ParseLags, d.SetLags)),
+		denoise: kit.NewSwitch("Denoise", d.SetDenoise),
+		freeze:  kit.NewSwitch("Freeze", d.SetFreeze),
+		reset:   kit.NewKey("Reset", theme.MediaReplayIcon(), d.Reset),
+	}
+	t.lagsGroup = helped(labelled("Lags", t.lags), "In samples. With gcca, two give the paper's form.")
+	t.ahead = newKnob("Look-ahead", "More delay buys better separation. A change restarts learning.",
+		func(float64) { d.Changed() }, typed(v, parseLookahead, d.SetLookahead))
+	t.ahead.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }
+	t.object = kit.Column(controlGap,
+		kit.Column(2, labelled("Method", t.method), t.methodHelp),
+		helped(labelled("Sources", t.sources), "How many talkers or instruments there are."),
+		t.steps.object, t.lagsGroup, t.ahead.object,
+		helped(t.denoise, "Less noise and echo, for a little more leakage."),
+		kit.Column(0, kit.Row(0, t.freeze, kit.Grow(), t.reset), kit.NewHelp("Freeze keeps the filters; Reset forgets them.")),
+		rule(), t.presets(),
+	)
+	return t
+}
+
+func (t *tuning) presets() fyne.CanvasObject {
+	d := t.desk
+	return kit.Column(4, kit.NewHeading("Presets"), keyRow(
+		kit.NewKey("Default", nil, func() { d.LoadPreset("default") }),
+		kit.NewKey("Paper", nil, func() { d.LoadPreset("paper") }),
+		kit.NewKey("Load…", nil, t.loadPreset),
+		kit.NewKey("Save…", nil, t.savePreset),
+	))
+}
+
+func aheadAt(position float64) time.Duration {
+	return time.Duration(aheadScale.value(position)+0.5) * time.Millisecond
+}
+
+// parseLookahead reads a time; a bare number is in the field's own unit.
+func parseLookahead(text string) (time.Duration, error) {
+	if _, err := preset.ParseNumber(text); err == nil {
+		text += "ms"
+	}
+	return preset.ParseDuration(text)
+}
+
+func (t *tuning) show() {
+	d, p := t.desk, t.desk.Params()
+	var methods []string
+	for _, m := range separator.Methods() {
+		methods = append(methods, methodWords[m][0])
+	}
+	t.method.SetChoices(methods, methodWords[p.Method][0])
+	t.methodHelp.SetText(methodWords[p.Method][1])
+	counts := []string{"Estimate"}
+	for n := range d.MostSources() {
+		counts = append(counts, fmt.Sprint(n+1))
+	}
+	t.sources.SetChoices(counts, either(p.Sources == 0, counts[0], fmt.Sprint(p.Sources)))
+
+	controls := p.Controls()
+	t.steps.show(p, controls)
+	t.reveal(controls.Lags, t.lagsGroup)
+	t.lags.SetValue(listOf(p.Lags))
+	t.reveal(controls.Lookahead, t.ahead.object)
+	if position, held := t.ahead.slider.Held(); held {
+		p.Lookahead = aheadAt(position)
+	}
+	t.ahead.show(aheadScale.position(p.Lookahead.Seconds()*1000), milliseconds(p.Lookahead), "")
+	t.denoise.SetOn(p.Denoise)
+	t.freeze.SetOn(p.Freeze && d.Running())
+	t.freeze.SetEnabled(d.Running())
+	t.reset.SetEnabled(d.Running())
+}

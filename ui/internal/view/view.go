@@ -1,0 +1,152 @@
+// Package view is the window's widgets. They show a desk.Desk and pass the
+// user's actions to it, and keep no state that matters to the sound.
+package view
+
+import (
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
+
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
+)
+
+// readoutPeriod is how often numbers change: any faster and they cannot be read.
+const readoutPeriod = 250 * time.Millisecond
+
+// View fills a window. Only Fyne's goroutine may use it.
+type View struct {
+	desk    *desk.Desk
+	window  fyne.Window
+	version string
+	root    *fyne.Container
+
+	bar     *bar
+	message *message
+	inputs  *inputs
+	outputs *outputs
+	index   *index
+	side    *side
+	status  *status
+	dialog  dialog.Dialog // the one on show, if any
+	folder  string        // where file dialogs open
+
+	changed   bool // the desk has news
+	misplaced bool // something was shown or hidden
+	light     bool
+	readAt    time.Time
+}
+
+// New builds the view of d in a window. It calls wake when Frame has work to do.
+func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
+	v := &View{desk: d, window: window, version: version, changed: true}
+	v.applyTheme()
+	v.bar, v.message, v.status = newBar(v), newMessage(v), newStatus(v)
+	v.inputs, v.outputs, v.index, v.side = newInputs(v), newOutputs(v), newIndex(v), newSide(v)
+	stage := container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object)
+	v.root = kit.Pad(look.Gap, 0, kit.Column(0,
+		v.bar.object,
+		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(stage))), v.side.object)),
+		v.status.object,
+	))
+	d.Changed = func() {
+		v.changed = true
+		wake()
+	}
+	window.SetPadded(false)
+	window.SetContent(v.root)
+	window.SetOnDropped(func(_ fyne.Position, uris []fyne.URI) { v.dropped(uris) })
+	window.Canvas().SetOnTypedRune(v.typedRune)
+	window.Canvas().SetOnTypedKey(v.typedKey)
+	v.Frame()
+	return v
+}
+
+// Frame brings the window up to date. It reports whether more frames are
+// needed; if not, none is until the view calls wake.
+func (v *View) Frame() (more bool) {
+	v.desk.Poll()
+	running, changed := v.desk.Running(), v.changed
+	read := time.Since(v.readAt) >= readoutPeriod && running || changed && !running
+	v.changed = false
+	v.inputs.build()
+	v.outputs.build()
+	if changed || read || v.misplaced {
+		v.showControls()
+	}
+	if read || v.misplaced {
+		v.readAt = time.Now()
+		v.showReadouts()
+	}
+	if v.misplaced {
+		v.misplaced = false
+		kit.Relayout(v.root)
+		canvas.Refresh(v.root)
+	}
+	if running || changed {
+		v.inputs.animate()
+		v.outputs.animate()
+		v.index.animate()
+	}
+	return !v.desk.Idle()
+}
+
+func (v *View) showControls() {
+	if v.light != v.desk.Setup.Light {
+		v.applyTheme()
+	}
+	v.bar.show()
+	v.message.show()
+	v.inputs.show()
+	v.outputs.show()
+	v.index.show()
+	v.side.show()
+}
+
+func (v *View) showReadouts() {
+	v.outputs.read()
+	v.index.read()
+	v.side.predictors.read()
+	v.status.read()
+}
+
+func (v *View) applyTheme() {
+	v.light = v.desk.Setup.Light
+	fyne.CurrentApp().Settings().SetTheme(look.Theme(!v.light))
+}
+
+// reveal shows or hides objects.
+func (v *View) reveal(visible bool, objects ...fyne.CanvasObject) {
+	for _, o := range objects {
+		if o.Visible() == visible {
+			continue
+		}
+		v.misplaced = true
+		if visible {
+			o.Show()
+		} else {
+			o.Hide()
+		}
+	}
+}
+
+// stageLayout puts the inputs beside the outputs, and the index under both.
+type stageLayout struct{}
+
+func (stageLayout) MinSize(panels []fyne.CanvasObject) fyne.Size {
+	in, out, index := panels[0].MinSize(), panels[1].MinSize(), panels[2].MinSize()
+	return fyne.NewSize(max(in.Width+look.Gap+out.Width, index.Width), max(in.Height, out.Height)+look.Gap+index.Height)
+}
+
+func (stageLayout) Layout(panels []fyne.CanvasObject, size fyne.Size) {
+	const inputShare, indexShare = 0.3, 0.34
+	left := max(float32(int(size.Width*inputShare)), panels[0].MinSize().Width)
+	top := size.Height - max(float32(int(size.Height*indexShare)), panels[2].MinSize().Height)
+	kit.Place(panels[0], 0, 0, left, top-look.Gap)
+	kit.Place(panels[1], left+look.Gap, 0, size.Width-left-look.Gap, top-look.Gap)
+	kit.Place(panels[2], 0, top, size.Width, size.Height-top)
+}

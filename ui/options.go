@@ -1,0 +1,68 @@
+package ui
+
+import (
+	"cmp"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"unbraid/audio/scene"
+	"unbraid/separator/preset"
+	"unbraid/ui/internal/settings"
+)
+
+// Options override the last set-up; a zero field leaves it as it was. With
+// Files, Device or Demo the window opens running.
+type Options struct {
+	Files      []string // the microphones of one take
+	References []string // its true sources
+	Device     string
+	Demo       string
+	Output     string // the device to listen on
+	Rate       int    // of Device
+	Channels   []int  // the source's microphones, counted from 0
+	Tuning     *preset.Preset
+	Version    string // shown with the keys
+}
+
+// apply changes setup, and reports whether a source was named.
+func (o Options) apply(setup *settings.Setup) (named bool, err error) {
+	switch {
+	case len(o.Files) > 0:
+		setup.Source = settings.Files
+		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References)}
+	case o.Device != "":
+		setup.Source, setup.Device = settings.Device, settings.DeviceSource{Name: o.Device}
+	case o.Demo != "":
+		setup.Source, setup.Demo.Name = settings.Demo, o.Demo
+		_, err = scene.Open(o.Demo)
+	}
+	if o.Channels != nil {
+		*setup.Channels() = channelList(o.Channels)
+	}
+	if o.Tuning != nil {
+		setup.Tuning = *o.Tuning
+	}
+	setup.Device.Rate = cmp.Or(o.Rate, setup.Device.Rate)
+	setup.Output = cmp.Or(o.Output, setup.Output)
+	return len(o.Files) > 0 || o.Device != "" || o.Demo != "", err
+}
+
+// absolute lets files be found again by a start from another folder.
+func absolute(paths []string) (found []string) {
+	for _, path := range paths {
+		if full, err := filepath.Abs(path); err == nil && path != "-" {
+			path = full
+		}
+		found = append(found, path)
+	}
+	return found
+}
+
+func channelList(channels []int) string {
+	numbers := make([]string, len(channels))
+	for i, c := range channels {
+		numbers[i] = strconv.Itoa(c + 1)
+	}
+	return strings.Join(numbers, ",")
+}

@@ -1,0 +1,62 @@
+// Package ui is Unbraid's window.
+package ui
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/app"
+
+	"unbraid/ui/internal/desk"
+	"unbraid/ui/internal/settings"
+	"unbraid/ui/internal/view"
+)
+
+// ErrNoDisplay is returned by Run, wrapped, when there is no screen to use.
+var ErrNoDisplay = errors.New("no display")
+
+// Run shows the window until the user closes it or ctx ends, and then completes
+// any recording. The main goroutine must call it, and only once.
+func Run(ctx context.Context, o Options) error {
+	d := desk.New(desk.PortAudio{}, settings.UserStore())
+	start, err := o.apply(&d.Setup)
+	if err != nil {
+		return err
+	}
+	if err := checkDisplay(); err != nil {
+		return fmt.Errorf("%w: %w", ErrNoDisplay, err)
+	}
+
+	app.SetMetadata(fyne.AppMetadata{
+		ID: "unbraid", Name: "Unbraid", Version: o.Version, Icon: view.Icon,
+		Migrations: map[string]bool{"fyneDo": true},
+	})
+	application := app.New()
+	window := application.NewWindow("Unbraid")
+	frames := newPacer()
+	v := view.New(window, d, o.Version, frames.wake)
+	window.Resize(fyne.NewSize(1280, 720))
+	d.Rescan()
+	if start {
+		d.Start()
+	}
+
+	// Frames must end before Fyne does, or one could run off its goroutine.
+	ctx, closeWindow := context.WithCancel(ctx)
+	defer closeWindow()
+	window.SetCloseIntercept(closeWindow)
+	application.Lifecycle().SetOnStarted(func() {
+		go func() {
+			frames.run(ctx, func() (more bool) {
+				fyne.DoAndWait(func() { more = ctx.Err() == nil && v.Frame() })
+				return more
+			})
+			fyne.Do(application.Quit)
+		}()
+	})
+	window.ShowAndRun()
+	closeWindow()
+	return d.Close()
+}

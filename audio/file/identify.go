@@ -1,0 +1,137 @@
+package file
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// signature is the bytes at an offset by which a kind of file is known.
+type signature struct {
+	offset int
+	magic  string
+	name   string
+}
+
+// foreign lists the kinds that are named but not read. The first match counts.
+var foreign = []signature{
+	{28, "OpusHead", "Opus in Ogg"},
+	{28, "\x01vorbis", "Vorbis in Ogg"},
+	{28, "\x7fFLAC", "FLAC in Ogg"},
+	{28, "Speex", "Speex in Ogg"},
+	{0, "OggS", "Ogg"},
+	{4, "ftyp", "MP4 or M4A (usually AAC or ALAC)"},
+	{8, "AIFF", "AIFF"},
+	{8, "AIFC", "AIFF-C"},
+	{8, "AVI ", "AVI"},
+	{0, "riff", "Wave64"},
+	{0, "caff", "CAF"},
+	{0, ".snd", "Sun AU"},
+	{0, "wvpk", "WavPack"},
+	{0, "MAC ", "Monkey's Audio"},
+	{0, "DSD ", "DSD"},
+	{0, "#!AMR", "AMR"},
+	{0, "NIST_1A", "NIST SPHERE"},
+	{0, "\x1a\x45\xdf\xa3", "Matroska or WebM"},
+	{0, "\x30\x26\xb2\x75", "WMA"},
+	{0, "\x0b\x77", "AC-3"},
+	{0, "\xff\xf1", "AAC"},
+	{0, "\xff\xf9", "AAC"},
+	{0, "\xff\xfb", "MP3"},
+	{0, "\xff\xfa", "MP3"},
+	{0, "\xff\xf3", "MP3"},
+	{0, "\xff\xf2", "MP3"},
+	{0, "\xff\xe3", "MP3"},
+	{0, "\xff\xfd", "MP2"},
+	{0, "\xff\xf5", "MP2"},
+}
+
+func (s signature) matches(head []byte) bool {
+	return len(head) > s.offset && bytes.HasPrefix(head[s.offset:], []byte(s.magic))
+}
+
+func newDecoder(in *input) (decoder, error) {
+	open, err := identify(in)
+	if err != nil {
+		return nil, err
+	}
+	return open(in)
+}
+
+// identify passes any ID3 tags and returns what opens the stream after them.
+func identify(in *input) (func(*input) (decoder, error), error) {
+	if err := skipID3(in); err != nil {
+		return nil, err
+	}
+	head := in.peek(riffHeaderSize)
+	switch {
+	case len(head) == 0:
+		if _, err := in.Read(make([]byte, 1)); err != io.EOF && err != nil {
+			return nil, withoutPath(err)
+		}
+		return nil, errors.New("it is empty: there is no sound to read")
+	case bytes.HasPrefix(head, []byte(flacMagic)):
+		return openFLAC, nil
+	case len(head) >= 4 && slices.Contains(riffForms, string(head[:4])) && strings.HasPrefix("WAVE", string(head[min(8, len(head)):])):
+		return openWAV, nil
+	}
+	head = in.peek(40)
+	for _, s := range foreign {
+		if s.matches(head) {
+			return nil, unsupported(in, s.name)
+		}
+	}
+	return nil, fmt.Errorf("it is not a WAV or FLAC file; if it holds sound, convert it with: %s", convertCommand(in, ""))
+}
+
+func skipID3(in *input) error {
+	const headerSize, hasFooter = 10, 0x10
+	for {
+		head := in.peek(headerSize)
+		if len(head) < headerSize || string(head[:3]) != "ID3" {
+			return nil
+		}
+		var size int64
+		for _, b := range head[6:] {
+			size = size<<7 | int64(b&0x7f)
+		}
+		if head[5]&hasFooter != 0 {
+			size += headerSize
+		}
+		if err := in.seek(in.offset + headerSize + size); err != nil {
+			return err
+		}
+	}
+}
+
+func unsupported(in *input, codec string) error {
+	return fmt.Errorf("%s is not supported; convert it with: %s", codec, convertCommand(in, ""))
+}
+
+func damaged(in *input, cause string) error {
+	return fmt.Errorf("the file is damaged: %s; copy it again, or save what can be read with: %s", cause, convertCommand(in, ""))
+}
+
+// convertCommand is a shell command that turns in into a float32 WAV file.
+func convertCommand(in *input, options string) string {
+	options = strings.TrimSpace(options + " -c:a pcm_f32le")
+	if in.name == stdinName {
+		return "ffmpeg -i - " + options + " -f wav -"
+	}
+	converted := strings.TrimSuffix(in.name, filepath.Ext(in.name)) + "-converted.wav"
+	return fmt.Sprintf("ffmpeg -i %s %s %s", shellWord(in.name), options, shellWord(converted))
+}
+
+func shellWord(path string) string {
+	if !filepath.IsAbs(path) && (strings.HasPrefix(path, "-") || strings.Contains(path, ":")) {
+		path = "./" + path // else ffmpeg sees an option or a protocol
+	}
+	if !strings.ContainsAny(path, " \t\n'\"\\$&|;<>()[]{}*?!#~`") {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}

@@ -1,8 +1,9 @@
 package ui
 
 import (
-	"errors"
 	"fmt"
+	"io"
+	"log"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 )
@@ -10,9 +11,11 @@ import (
 // checkDisplay tries what Fyne is about to do, because Fyne panics or exits
 // when there is no screen or no OpenGL.
 func checkDisplay() (err error) {
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(io.Discard) // glfw logs what we are about to report
 	defer func() {
 		if recover() != nil { // glfw.Init only logs this failure, and the next call panics
-			err = errors.New("cannot connect to the screen")
+			err = ErrNoDisplay
 		}
 	}()
 	if err := glfw.Init(); err != nil {

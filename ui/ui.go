@@ -4,17 +4,17 @@ package ui
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
 
 	"unbraid/ui/internal/desk"
+	_ "unbraid/ui/internal/locale"
 	"unbraid/ui/internal/settings"
 	"unbraid/ui/internal/view"
 )
 
-// ErrNoDisplay is returned by Run, wrapped, when there is no screen to use.
+// ErrNoDisplay is returned by Run when there is no screen to use.
 var ErrNoDisplay = errors.New("no display")
 
 // Run shows the window until the user closes it or ctx ends, and then completes
@@ -26,7 +26,7 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	if err := checkDisplay(); err != nil {
-		return fmt.Errorf("%w: %w", ErrNoDisplay, err)
+		return err
 	}
 
 	app.SetMetadata(fyne.AppMetadata{

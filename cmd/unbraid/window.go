@@ -20,12 +20,7 @@ func runWindow(ctx context.Context, o windowOptions) error {
 	}
 	err := ui.Run(ctx, options)
 	if errors.Is(err, ui.ErrNoDisplay) {
-		return noDisplay{err}
+		return errNoDisplay
 	}
 	return err
 }
-
-// noDisplay is errNoDisplay in the window's own words, which give the cause.
-type noDisplay struct{ error }
-
-func (noDisplay) Is(target error) bool { return target == errNoDisplay }

@@ -29,6 +29,7 @@ type Tag struct {
 type Chart struct {
 	Object *fyne.Container
 	Scope  *Scope
+	Margin float32 // right of the graph, for tags
 
 	x, y           plot.Axis
 	xLabel, yLabel func(float64) string
@@ -77,7 +78,7 @@ func (c *Chart) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(200
 
 // Layout implements fyne.Layout.
 func (c *Chart) Layout(_ []fyne.CanvasObject, size fyne.Size) {
-	width, height := size.Width-chartGutter, size.Height-labelHeight-2
+	width, height := size.Width-chartGutter-c.Margin, size.Height-labelHeight-2
 	Place(c.Scope, chartGutter, 0, width, height)
 	column := func(x float64) float32 { return chartGutter + float32(c.x.Share(x))*width }
 	row := func(y float64) float32 {

@@ -20,7 +20,7 @@ type Field struct {
 func NewField(submit func(text string) (accepted bool)) *Field {
 	f := &Field{submit: submit}
 	f.ExtendBaseWidget(f)
-	f.Wrapping = fyne.TextWrap(fyne.TextTruncateClip)
+	f.Wrapping, f.Scroll = fyne.TextWrapOff, fyne.ScrollHorizontalOnly
 	f.OnSubmitted = func(string) {
 		if f.commit() { // refused text stays, to be mended
 			unfocus(f)

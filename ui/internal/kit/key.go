@@ -30,6 +30,13 @@ func NewKey(label string, icon fyne.Resource, action func()) *Key {
 	return k
 }
 
+// NewChoice returns a key that lights quietly, to show what is chosen.
+func NewChoice(label string, action func()) *Key {
+	k := NewKey(label, nil, action)
+	k.colour = look.Selected
+	return k
+}
+
 func (k *Key) String() string { return k.label }
 
 // SetLabel changes the words.
@@ -51,6 +58,8 @@ func (k *Key) colours() (fill, ink fyne.ThemeColorName) {
 	switch {
 	case k.Disabled():
 		return look.Key, look.Disabled
+	case k.lit && k.colour == look.Selected:
+		return k.colour, look.Text
 	case k.lit:
 		return k.colour, look.OnAccent
 	}

@@ -16,13 +16,14 @@ const (
 	Disabled = theme.ColorNameDisabled
 	Key      = theme.ColorNameButton
 	Accent   = theme.ColorNamePrimary
-	OnAccent = theme.ColorNameForegroundOnPrimary // text on any lit key
+	OnAccent = theme.ColorNameForegroundOnPrimary // text on a lit key
 	Warning  = theme.ColorNameWarning
 	Danger   = theme.ColorNameError
 
 	Panel       fyne.ThemeColorName = "panel"
 	Scope       fyne.ThemeColorName = "scope"
 	Grid        fyne.ThemeColorName = "grid"
+	Selected    fyne.ThemeColorName = "selected" // a key that shows a choice, with Text on it
 	Input       fyne.ThemeColorName = "input"
 	WarningWash fyne.ThemeColorName = "warningWash"
 	DangerWash  fyne.ThemeColorName = "dangerWash"
@@ -53,6 +54,7 @@ var shades = map[fyne.ThemeColorName][2]uint32{
 	Key:         {0x2b333fff, 0xdde2e9ff},
 	Accent:      {0xd5deeaff, 0x2a3545ff},
 	OnAccent:    {0x0f1217ff, 0xffffffff},
+	Selected:    {0x4b5b72ff, 0xb3c1d4ff},
 	Input:       {0x9fb0c5ff, 0x56677dff},
 	Warning:     {0xffcf5cff, 0x805500ff},
 	Danger:      {0xff7a70ff, 0xbb2420ff},

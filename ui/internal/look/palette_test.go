@@ -63,7 +63,7 @@ func TestColourBlindPeopleCanTellOutputsApart(t *testing.T) {
 func TestTextHasContrast(t *testing.T) {
 	const least = 4.5 // WCAG level AA
 	pairs := [][2]fyne.ThemeColorName{
-		{Text, Key}, {Muted, Panel}, {Muted, Window}, {OnAccent, Accent}, {OnAccent, Danger},
+		{Text, Key}, {Text, Selected}, {Muted, Panel}, {Muted, Window}, {OnAccent, Accent}, {OnAccent, Danger},
 		{Warning, WarningWash}, {Danger, DangerWash}, {OnAccent, Warning},
 	}
 	for _, name := range outputNames {

@@ -20,7 +20,7 @@ const (
 var sizes = map[fyne.ThemeSizeName]float32{
 	theme.SizeNameText:            BodyText,
 	theme.SizeNameCaptionText:     SmallText,
-	theme.SizeNameInnerPadding:    5,
+	theme.SizeNameInnerPadding:    6,
 	theme.SizeNamePadding:         4,
 	theme.SizeNameLineSpacing:     1,
 	theme.SizeNameInlineIcon:      18,

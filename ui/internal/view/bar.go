@@ -31,17 +31,15 @@ func newBar(v *View) *bar {
 		View:   v,
 		start:  kit.NewKey("Start", theme.MediaPlayIcon(), d.Toggle),
 		record: kit.NewKey("Record", theme.MediaRecordIcon(), d.ToggleRecording),
-		loop:   kit.NewKey("Loop", nil, func() { d.SetLoop(!d.Setup.Loop) }),
+		loop:   kit.NewChoice("Loop", func() { d.SetLoop(!d.Setup.Loop) }),
 		shade:  kit.NewKey("Light", nil, func() { d.SetLight(!d.Setup.Light) }),
-		panel:  kit.NewKey("Panel", nil, func() { v.side.toggle() }),
+		panel:  kit.NewChoice("Panel", func() { v.side.toggle() }),
 		title:  kit.NewHeading(""),
 		clock:  kit.NewCaption(""),
 		seek:   kit.NewSlider(func(float64) { d.Changed() }),
 	}
 	b.seek.OnRelease, b.title.Elastic = d.Seek, true
 	b.record.SetColour(look.Danger)
-	b.loop.SetColour(look.Input)
-	b.panel.SetColour(look.Input)
 	logo := &canvas.Image{Resource: Icon, FillMode: canvas.ImageFillContain}
 	name := kit.NewText("Unbraid", look.LargeText, look.Text)
 	name.Bold = true

@@ -10,8 +10,6 @@ import (
 	"unbraid/audio"
 )
 
-const noValue = "–"
-
 func either[T any](first bool, a, b T) T {
 	if first {
 		return a
@@ -19,18 +17,19 @@ func either[T any](first bool, a, b T) T {
 	return b
 }
 
-// signed writes a number with a true minus sign, and none for a zero.
+// signed writes a number with a long minus sign, and none for a zero. The
+// sign is an en dash: the font lacks U+2212, and a fallback shifts the line.
 func signed(v float64, decimals int) string {
 	text := strconv.FormatFloat(math.Abs(v), 'f', decimals, 64)
 	if v < 0 && strings.Trim(text, "0.") != "" {
-		return "−" + text
+		return "–" + text
 	}
 	return text
 }
 
 func decibels(db float64) string {
 	if math.IsNaN(db) {
-		return noValue
+		return "— dB"
 	}
 	return signed(db, 0) + " dB"
 }

@@ -1,9 +1,11 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
@@ -42,7 +44,7 @@ type index struct {
 func newIndex(v *View) *index {
 	x := &index{
 		View: v, guide: newGuide(v), badge: kit.NewPlate(look.Accent),
-		number: kit.NewText(noValue, 56, look.Text), whose: kit.NewCaption(""),
+		number: kit.NewText("", 56, look.Text), whose: kit.NewCaption(""),
 		kind: kit.NewText("", look.BodyText, look.OnAccent), meaning: kit.NewCaption(""),
 		measure: kit.NewKey("Measure…", nil, v.desk.OpenGuide),
 		export:  kit.NewKey("Export CSV", theme.DocumentSaveIcon(), v.exportCurve),
@@ -50,6 +52,7 @@ func newIndex(v *View) *index {
 	x.number.Bold, x.number.Elastic = true, true
 	x.kind.Bold, x.kind.Align = true, fyne.TextAlignCenter
 	x.chart = kit.NewChart(func(s float64) string { return either(s == 0, "now", signed(s, 0)+" s") }, decibels, x.draw)
+	x.chart.Margin = 16
 	x.setFloor(-30)
 	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(96, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
 	header := kit.Row(look.Gap, kit.AtLeast(figureWidth+46, 0, kit.NewHeading("Performance index")),
@@ -154,15 +157,22 @@ func (x *index) tagMarks() {
 	}
 }
 
-// tagLines numbers each line, at times far enough apart that no two numbers meet.
+// tagLines numbers each line at its end, and moves the numbers apart where they would meet.
 func (x *index) tagLines() {
-	const lift = 0.09 // of the axis
-	h := &x.desk.History
+	const textHeight = 12
+	h, first := &x.desk.History, len(x.tags)
 	for output := range h.Outputs {
-		t := -0.5 - 0.7*float64(output)
-		if db := h.At(output, h.Now()+t); !math.IsNaN(db) {
-			y := db - x.floor*either(db < 2*lift*x.floor, lift, -lift)
-			x.tags = append(x.tags, kit.Tag{X: t, Y: y, Text: fmt.Sprint(output + 1), Colour: look.Output(output), Align: fyne.TextAlignCenter})
+		if db := h.At(output, h.Now()); !math.IsNaN(db) {
+			x.tags = append(x.tags, kit.Tag{X: 0.2, Y: db, Text: strconv.Itoa(output + 1), Colour: look.Output(output)})
 		}
+	}
+	numbers := x.tags[first:]
+	slices.SortFunc(numbers, func(a, b kit.Tag) int { return cmp.Compare(b.Y, a.Y) })
+	spacing := -x.floor * textHeight / float64(max(x.chart.Scope.Size().Height, 1))
+	above := spacing / 3
+	for i := range numbers {
+		lowest := x.floor + spacing*(float64(len(numbers)-i)-0.5)
+		above = min(max(numbers[i].Y, lowest), above-spacing)
+		numbers[i].Y = above
 	}
 }

@@ -59,9 +59,7 @@ func newPredictors(v *View) *predictors {
 func (p *predictors) coefficients() fyne.CanvasObject {
 	d := p.desk
 	pick := func(which desk.Predictor) *kit.Key {
-		key := kit.NewKey(string(which), nil, func() { p.which = which; d.Changed() })
-		key.SetColour(look.Input)
-		return key
+		return kit.NewChoice(string(which), func() { p.which = which; d.Changed() })
 	}
 	p.pickB, p.pickD = pick(desk.B), pick(desk.D)
 	p.length = kit.NewText("", look.BodyText, look.Text)

@@ -12,7 +12,6 @@ import (
 	"unbraid/audio/scene"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
-	"unbraid/ui/internal/look"
 	"unbraid/ui/internal/settings"
 )
 
@@ -50,8 +49,7 @@ func newSource(v *View) *source {
 	s := &source{View: v, channels: kit.NewField(d.ChooseChannels), folder: kit.NewHelp("")}
 	keys, pages := kit.Row(4), kit.Column(0)
 	add := func(kind settings.Kind, name string, object fyne.CanvasObject) {
-		key := kit.NewKey(name, nil, func() { d.ChooseKind(kind) })
-		key.SetColour(look.Input)
+		key := kit.NewChoice(name, func() { d.ChooseKind(kind) })
 		s.kinds = append(s.kinds, kindPage{kind, key, object})
 		keys.Add(kit.Grow(key))
 		pages.Add(object)
@@ -74,8 +72,7 @@ func (s *source) demoPage() fyne.CanvasObject {
 	d, list := s.desk, kit.Column(4)
 	s.demos, s.demoHelp = map[string]*kit.Key{}, kit.NewHelp("")
 	for _, info := range scene.Demos() {
-		key := kit.NewKey(info.Title, nil, func() { d.ChooseDemo(info.Name) })
-		key.SetColour(look.Input)
+		key := kit.NewChoice(info.Title, func() { d.ChooseDemo(info.Name) })
 		s.demos[info.Name] = key
 		list.Add(key)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"unbraid/separator/pipeline"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
 )
@@ -38,7 +39,7 @@ func (s *status) read() {
 	if d.Running() {
 		method = fmt.Sprintf("Method %s, %d %s", snap.Method, snap.Sources, either(snap.Sources == 1, "source", "sources"))
 		method += either(snap.Params.Freeze, ", frozen", "")
-		why = strings.Trim(snap.Why+"; "+snap.WhySources, "; ")
+		why = reasons(snap)
 	}
 	s.misplaced = s.misplaced || method != s.method.String()
 	s.method.SetText(method)
@@ -52,4 +53,16 @@ func (s *status) read() {
 	put(s.load, fmt.Sprintf("Load %.0f%%", 100*snap.Load), snap.Load > 0.8)
 	put(s.dropped, fmt.Sprint("Dropped frames ", snap.Dropped), snap.Dropped > 0)
 	put(s.under, fmt.Sprint("Underruns ", snap.Underruns), snap.Underruns > 0)
+}
+
+// reasons says why the method and the source count are what they are, unless the user chose them.
+func reasons(s *pipeline.Snapshot) string {
+	var parts []string
+	if s.Why != "" {
+		parts = append(parts, fmt.Sprintf("Auto chose %s: %s.", s.Method, s.Why))
+	}
+	if s.WhySources != "" {
+		parts = append(parts, fmt.Sprintf("Source count: %s.", s.WhySources))
+	}
+	return strings.Join(parts, " ")
 }

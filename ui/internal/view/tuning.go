@@ -30,6 +30,7 @@ type tuning struct {
 	*View
 	object          fyne.CanvasObject
 	method, sources *kit.Picker
+	why             *kit.Paragraph
 	methodHelp      *kit.Paragraph
 	steps           *steps
 	lags            *kit.Field
@@ -42,7 +43,7 @@ type tuning struct {
 func newTuning(v *View) *tuning {
 	d := v.desk
 	t := &tuning{
-		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""),
+		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""), why: kit.NewHelp(""),
 		method:  kit.NewPicker("", func(i int) { d.SetMethod(separator.Methods()[i]) }),
 		sources: kit.NewPicker("", d.SetSources),
 		lags:    kit.NewField(typed(v, preset.ParseLags, d.SetLags)),
@@ -60,7 +61,7 @@ func newTuning(v *View) *tuning {
 		t.steps.object, t.lagsGroup, t.ahead.object,
 		helped(t.denoise, "Less noise and echo, for a little more leakage."),
 		kit.Column(0, kit.Row(0, t.freeze, kit.Grow(), t.reset), kit.NewHelp("Freeze keeps the filters; Reset forgets them.")),
-		rule(), t.presets(),
+		rule(), t.presets(), t.why,
 	)
 	return t
 }
@@ -100,6 +101,9 @@ func (t *tuning) show() {
 		counts = append(counts, fmt.Sprint(n+1))
 	}
 	t.sources.SetChoices(counts, either(p.Sources == 0, counts[0], fmt.Sprint(p.Sources)))
+
+	t.why.SetText(either(d.Running(), reasons(&d.Snapshot), ""))
+	t.reveal(t.why.String() != "", t.why)
 
 	controls := p.Controls()
 	t.steps.show(p, controls)

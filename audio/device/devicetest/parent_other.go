@@ -1,0 +1,7 @@
+//go:build !linux
+
+package devicetest
+
+import "os/exec"
+
+func dieWithParent(*exec.Cmd) {}

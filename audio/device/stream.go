@@ -1,0 +1,236 @@
+package device
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gordonklaus/portaudio"
+)
+
+const (
+	// period is the sound in one callback, where we can choose it.
+	period = 5 * time.Millisecond
+
+	// PortAudio does not report a lost device, so a watchdog looks for callbacks.
+	// It counts its own ticks, so that a suspended process loses nothing.
+	watchTick = 100 * time.Millisecond
+	// lostAfter is the silence that means a running device is gone.
+	lostAfter = 2 * time.Second
+	// startWithin is the time that a sleeping device gets to wake.
+	startWithin = 6 * time.Second
+	// startBeats is the number of callbacks that show a device to be awake;
+	// the first few only fill its buffer.
+	startBeats = 32
+	// probeEvery is how often a sound server that sends nothing is tried.
+	probeEvery = 500 * time.Millisecond
+
+	// stopTimeout is how long a stream is waited for before it is left behind.
+	stopTimeout = time.Second
+)
+
+// stream is the life of one PortAudio stream.
+type stream struct {
+	name string
+	dir  direction
+	// open opens the stream on a device of the present scan, without starting it.
+	open func(found) (*portaudio.Stream, error)
+	// mute, if set, silences the stream or lets it sound again, and returns when that is heard.
+	mute func(bool)
+
+	native *portaudio.Stream // used in turn; nil while paused and after the end
+	beats  atomic.Int64      // callbacks so far
+	paused atomic.Bool
+	lost   atomic.Pointer[error]
+
+	quit     chan struct{}
+	quitOnce sync.Once
+	ended    chan struct{}
+}
+
+// Name is the device's full name.
+func (s *stream) Name() string { return s.name }
+
+// Err is nil until the device is lost, which takes under 3 s to notice; then
+// it wraps ErrLost. It does not wait, lock or allocate.
+func (s *stream) Err() error {
+	if err := s.lost.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Close ends the stream. It returns within about a second even if the device
+// hangs, and may be called again.
+func (s *stream) Close() error {
+	s.quitOnce.Do(func() { close(s.quit) })
+	select {
+	case <-s.ended:
+	case <-time.After(stopTimeout):
+	}
+	return nil
+}
+
+// begin starts the stream and its watchdog. It is called in turn.
+func (s *stream) begin(d found) error {
+	if err := s.start(d); err != nil {
+		return err
+	}
+	s.name, s.quit, s.ended = d.Name, make(chan struct{}), make(chan struct{})
+	system.streams[s] = true
+	go func() {
+		defer close(s.ended)
+		s.watch(d.isServer())
+		s.end()
+	}()
+	return nil
+}
+
+func (s *stream) start(d found) (err error) {
+	// PortAudio gives its thread one second to start, which a busy machine can miss.
+	for range 3 {
+		if s.native, err = s.open(d); err != nil {
+			return err
+		}
+		if err = s.native.Start(); err == nil {
+			return nil
+		}
+		_ = s.native.Close() // the error that matters is Start's
+		s.native = nil
+		if !errors.Is(err, portaudio.TimedOut) {
+			break
+		}
+	}
+	return err
+}
+
+// watch returns when the stream is closed or lost.
+func (s *stream) watch(isServer bool) {
+	ticker := time.NewTicker(watchTick)
+	defer ticker.Stop()
+	var beats int64
+	var silence time.Duration
+	for s.Err() == nil {
+		select {
+		case <-s.quit:
+			return
+		case <-ticker.C:
+		}
+		silence += watchTick
+		if now := s.beats.Load(); now != beats || s.paused.Load() {
+			beats, silence = now, 0
+		}
+		switch {
+		case silence >= startWithin, silence >= lostAfter && beats >= startBeats:
+			s.lose()
+		case isServer && silence > 0 && silence%probeEvery == 0:
+			go s.probe()
+		}
+	}
+}
+
+// probe finds out that a sound server is gone without waiting for the watchdog.
+func (s *stream) probe() {
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+	default:
+		return
+	}
+	if d, err := pick(system.devices, s.name, s.dir); err == nil && s.native != nil && !d.supports(s.dir, 1, d.Rate) {
+		s.lose()
+	}
+}
+
+func (s *stream) lose() {
+	err := fmt.Errorf("%w %q: its %s stopped; check its cable and the sound server, then start again", ErrLost, s.name, s.dir)
+	s.lost.CompareAndSwap(nil, &err)
+}
+
+// end takes the stream out of the host and frees it.
+func (s *stream) end() {
+	if s.mute != nil && s.Err() == nil {
+		s.mute(true)
+	}
+	var native *portaudio.Stream
+	inTurn(func() {
+		native, s.native = s.native, nil
+		delete(system.streams, s)
+		system.stopping++
+	})
+	// Stop can hang, and touches only its own stream, so it runs out of turn.
+	stop(native)
+	inTurn(func() { release(native) })
+}
+
+// stop never aborts, which would cancel a thread that has run Go code. Nothing
+// can be done about its errors, and a lost device always gives one.
+func stop(native *portaudio.Stream) {
+	if native != nil {
+		_ = native.Stop()
+	}
+}
+
+// release frees a stream that was counted as stopping and has stopped.
+func release(native *portaudio.Stream) {
+	if native != nil {
+		_ = native.Close()
+	}
+	system.stopping--
+}
+
+// pause frees the PortAudio stream for a rescan. It is called in turn.
+func (s *stream) pause() {
+	s.paused.Store(true)
+	s.mute(true)
+	native, stopped := s.native, make(chan struct{})
+	s.native = nil
+	system.stopping++
+	go func() {
+		stop(native)
+		close(stopped)
+	}()
+	select {
+	case <-stopped:
+		release(native)
+	case <-time.After(stopTimeout):
+		s.lose()
+		go func() {
+			<-stopped
+			inTurn(func() { release(native) })
+		}()
+	}
+}
+
+// resume undoes pause.
+func (s *stream) resume() {
+	defer s.paused.Store(false)
+	if s.Err() != nil {
+		return
+	}
+	s.beats.Store(0)
+	s.mute(false)
+	if d, err := pick(system.devices, s.name, s.dir); err != nil || s.start(d) != nil {
+		s.lose()
+	}
+}
+
+// parameters describes a stream on d that buffers about buffer.
+func (d found) parameters(dir direction, channels, rate int, buffer time.Duration) portaudio.StreamParameters {
+	p := portaudio.StreamParameters{SampleRate: float64(rate), FramesPerBuffer: portaudio.FramesPerBufferUnspecified}
+	side := portaudio.StreamDeviceParameters{Device: d.native, Channels: channels, Latency: buffer}
+	if dir == input {
+		p.Input = side
+	} else {
+		p.Output = side
+	}
+	return p
+}
+
+func (d found) supports(dir direction, channels, rate int) bool {
+	return portaudio.IsFormatSupported(d.parameters(dir, channels, rate, 0), func([]float32) {}) == nil
+}
+
+func (d found) isALSA() bool { return d.native.HostApi.Type == portaudio.ALSA }

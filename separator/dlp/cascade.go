@@ -13,7 +13,7 @@ import (
 const (
 	// history is the longest delay of any filter, in frames.
 	history = separator.MaxPredictor + 1
-	// runFrames is the number of frames between updates of the deflation.
+	// runFrames is the most frames that are filtered together.
 	runFrames = 128
 	// deflationTime is the memory of the deflation in seconds. The paper's β
 	// would leave it too few samples.
@@ -33,6 +33,7 @@ type cascade struct {
 
 	stages  []stage
 	weights dense.Matrix // by stage: its w
+	shown   dense.Matrix // scratch for present
 	mixing  dense.Matrix // by stage: its source's mixing vector, at any scale
 	barred  dense.Matrix // the unused microphones' axes, then the mixing vectors, orthonormal
 	level   float64      // recent energy of a run
@@ -40,6 +41,7 @@ type cascade struct {
 	x          []float64 // interleaved: history frames, then the run
 	hat, tilde []float64
 	filled     int // frames of the run so far
+	runs       int // since the last one studied
 
 	monitor *monitor
 }
@@ -48,16 +50,13 @@ func newCascade(shape separator.Shape, p *separator.Params) *cascade {
 	c := &cascade{
 		shape: shape, mics: separator.AllMics(shape.Mics),
 		weights: dense.New(shape.Sources, shape.Mics), mixing: dense.New(shape.Sources, shape.Mics),
-		barred: dense.New(shape.Mics, shape.Mics),
-		x:      make([]float64, (history+runFrames)*shape.Mics),
-		hat:    make([]float64, runFrames*shape.Mics), tilde: make([]float64, runFrames*shape.Mics),
+		barred: dense.New(shape.Mics, shape.Mics), shown: dense.New(shape.Sources, shape.Mics),
+		x:   make([]float64, (history+runFrames)*shape.Mics),
+		hat: make([]float64, runFrames*shape.Mics), tilde: make([]float64, runFrames*shape.Mics),
 		monitor: newMonitor(shape, p.Method),
 	}
 	for _, w := range c.weights {
-		c.stages = append(c.stages, stage{
-			w: w, y: make([]float64, history+runFrames),
-			slope: make([]float64, shape.Mics), moved: make([]float64, shape.Mics),
-		})
+		c.stages = append(c.stages, stage{w: w, y: make([]float64, history+runFrames)})
 	}
 	c.tune(p)
 	c.weights.SetIdentity()
@@ -76,12 +75,10 @@ func (c *cascade) start(weights dense.Matrix) {
 	c.weights.Set(weights)
 	c.mixing.Clear()
 	clear(c.x)
-	c.filled, c.level = 0, 0
+	c.filled, c.runs, c.level = 0, 0, 0
 	for i := range c.stages {
 		s := &c.stages[i]
-		dense.Normalise(s.w)
 		clear(s.y)
-		clear(s.slope)
 		s.powers = powers{}
 	}
 	c.monitor.reset()
@@ -112,55 +109,89 @@ func (c *cascade) run(dst, src []float32) {
 	for i, v := range src {
 		x[i] = float64(v)
 	}
-	hat, tilde := c.filter(c.hat[:len(x)], &c.rule.e), c.filter(c.tilde[:len(x)], &c.rule.f)
-	for n, at, out := first, 0, 0; at < len(x); n, at = n+1, at+mics {
-		for i := range c.stages {
-			s := &c.stages[i]
-			if c.frozen {
-				s.y[n] = dense.Dot(s.w, x[at:])
-			} else {
-				s.advance(&c.rule, n, x[at:], hat[at:], tilde[at:])
+	free := 0 // the stages that learn come first
+	for !c.frozen && free < len(c.stages) && !c.stages[free].fixed {
+		free++
+	}
+	if free > 0 {
+		c.learn(c.stages[:free], x)
+	}
+	for i := range c.stages {
+		s := &c.stages[i]
+		y := s.y[first:][:len(x)/mics]
+		if i >= free {
+			for n := range y {
+				y[n] = s.scale * dense.Dot(s.w, x[n*mics:])
 			}
-			dst[out] = unmix.Limit(s.y[n], math.MaxFloat32)
-			out++
+		}
+		for n, v := range y {
+			dst[n*len(c.stages)+i] = unmix.Limit(v, math.MaxFloat32)
+		}
+	}
+}
+
+// learn runs the stages over the newest frames. They take turns frame by
+// frame, so that the processor can overlap their long chains of arithmetic.
+func (c *cascade) learn(stages []stage, x []float64) {
+	mics := c.shape.Mics
+	hat, tilde := c.hat[:len(x)], c.tilde[c.filled*mics:][:len(x)]
+	c.filter(hat, &c.rule.e)
+	c.filter(tilde, &c.rule.f)
+	for n, at := history+c.filled, 0; at < len(x); n, at = n+1, at+mics {
+		for i := range stages {
+			stages[i].learn(&c.rule, n, x[at:], hat[at:], tilde[at:])
 		}
 	}
 }
 
 // filter sets dst to the newest frames of x, filtered.
-func (c *cascade) filter(dst []float64, f *fir) []float64 {
-	start := (history + c.filled) * c.shape.Mics
-	floats.ScaleTo(dst, f.now, c.x[start:][:len(dst)])
-	for _, t := range f.taps[:f.count] {
-		floats.AddScaled(dst, t.gain, c.x[start-t.delay*c.shape.Mics:][:len(dst)])
+func (c *cascade) filter(dst []float64, f *fir) {
+	oldest := history + c.filled + 1 - len(f.taps)
+	clear(dst)
+	for t, tap := range f.taps {
+		if tap != 0 {
+			floats.AddScaled(dst, tap, c.x[(oldest+t)*c.shape.Mics:][:len(dst)])
+		}
 	}
-	return dst
 }
 
 func (c *cascade) endRun() {
-	run := c.x[history*c.shape.Mics:]
-	if energy := floats.Dot(run, run); energy > 0 && !c.frozen {
-		// Each run counts about the same whatever its level.
-		pace := runFrames / (deflationTime * float64(c.shape.Rate))
-		c.level += pace * (energy - c.level)
-		weight := 1 / (energy + c.level)
-		for i, a := range c.mixing {
-			dense.Scale(a, 1-pace)
-			dense.AddScaled(a, weight, c.stages[i].slope)
-		}
-		c.deflate()
-		c.monitor.observe(c.stages, weight)
+	// Higher rates need no more samples a second for what changes slowly.
+	every := c.monitor.search.stride
+	if c.runs = (c.runs + 1) % every; c.runs == 0 && !c.frozen {
+		c.study(float64(every*runFrames) / float64(c.shape.Rate))
 	}
 	copy(c.x, c.x[runFrames*c.shape.Mics:])
 	for i := range c.stages {
-		s := &c.stages[i]
-		copy(s.y, s.y[runFrames:])
-		clear(s.slope)
-		if math.Abs(s.powers.y) < 1e-120 { // subnormals would follow, and they are slow
-			s.powers = powers{}
-		}
+		copy(c.stages[i].y, c.stages[i].y[runFrames:])
 	}
 	c.filled = 0
+}
+
+// study updates the deflation and the monitor with a whole run, which stands
+// for elapsed seconds. Each run counts about the same whatever its level.
+func (c *cascade) study(elapsed float64) {
+	mics, x := c.shape.Mics, c.x[history*c.shape.Mics:]
+	energy := floats.Dot(x, x)
+	if energy == 0 {
+		return
+	}
+	pace := elapsed / deflationTime
+	c.level += pace * (energy - c.level)
+	weight := 1 / (energy + c.level)
+	for i, a := range c.mixing[:len(c.stages)-1] {
+		dense.Scale(a, 1-pace)
+		y := c.stages[i].y
+		for n := range runFrames {
+			ofX, ofTilde := c.rule.slope(y[history+n], c.rule.f.at(y, history+n))
+			x, tilde := x[n*mics:][:len(a)], c.tilde[n*mics:][:len(a)]
+			for m := range a {
+				a[m] += weight * (ofX*x[m] + ofTilde*tilde[m])
+			}
+		}
+	}
+	c.deflate()
+	c.monitor.observe(c.stages, weight, elapsed)
 }
 
 // deflate bars each stage from the unused microphones and the earlier stages' sources.
@@ -175,14 +206,13 @@ func (c *cascade) deflate() {
 	}
 	for i := range c.stages {
 		s := &c.stages[i]
+		s.normalise()
 		s.barred, s.fixed = c.barred[:n], n >= c.shape.Mics-1
 		if n == c.shape.Mics {
 			clear(s.w)
 			continue
 		}
-		if n > 0 || dense.Dot(s.w, s.w) == 0 {
-			confine(s.w, s.barred)
-		}
+		confine(s.w, s.barred)
 		copy(c.barred[n], c.mixing[i])
 		if dense.Normalise(c.barred[n]) == 0 {
 			copy(c.barred[n], s.w)
@@ -206,3 +236,12 @@ func confine(v []float64, barred dense.Matrix) {
 }
 
 func (c *cascade) status(dst *separator.Status) { c.monitor.status(dst) }
+
+// present is the stages' unit vectors.
+func (c *cascade) present() dense.Matrix {
+	for i, w := range c.shown {
+		clear(w)
+		dense.AddScaled(w, c.stages[i].scale, c.stages[i].w)
+	}
+	return c.shown
+}

@@ -19,10 +19,11 @@ type criterion struct {
 	num, den     lagWeights
 	meanE, meanF ownMean
 
-	search search
-	rows   []int        // those that the search is to part
-	shapes dense.Matrix // by row: its autocorrelation at each lag
-	trial  []float64
+	search         search
+	rows           []int          // those that the search is to part
+	between        []dense.Matrix // by lag: the mean covariance between rows
+	trialN, trialD dense.Matrix
+	trial          []float64
 }
 
 func newCriterion(shape separator.Shape, m separator.Method) *criterion {
@@ -30,7 +31,8 @@ func newCriterion(shape separator.Shape, m separator.Method) *criterion {
 		Pencil: unmix.NewPencil(shape.Mics), method: m, lags: make([]int, 0, unmix.MaxLags),
 		meanE:  ownMean{sums: dense.NewStack(unmix.MaxLags, shape.Mics)},
 		meanF:  ownMean{sums: dense.NewStack(unmix.MaxLags, shape.Mics)},
-		search: newSearch(m, shape.Rate), shapes: dense.New(shape.Mics, unmix.MaxLags),
+		search: newSearch(m, shape.Rate), between: dense.NewStack(unmix.MaxLags, shape.Mics),
+		trialN: dense.New(shape.Mics, shape.Mics), trialD: dense.New(shape.Mics, shape.Mics),
 		trial: make([]float64, unmix.MaxLags),
 	}
 }
@@ -86,11 +88,10 @@ func (c *criterion) chooseB(m *unmix.Model, trials int) {
 	if c.rows = m.Rows; len(c.rows) < 2 {
 		return
 	}
-	for _, i := range c.rows {
-		for k := range c.lags {
-			c.shapes[i][k] = m.Autocorrelation(i, k)
-		}
+	for k := range c.lags {
+		m.Project(c.between[k], m.Mean[k])
 	}
+	unmix.Combine(c.trialD, c.Den, c.between)
 	c.search.improve(c, trials)
 	if c.fromData {
 		c.adopt()
@@ -103,21 +104,16 @@ func (c *criterion) adopt() {
 	c.num.pick(c.Num, c.lags)
 }
 
-// confusion predicts each pair's leak from the gap between its normalised
-// correlations and the measured scatter of its cross-correlations.
+// confusion predicts each pair's leak from the evidence that num gives on it.
 func (c *criterion) confusion(num *lagWeights) float64 {
-	var above, below, leaks [separator.MaxMics]float64
+	var leaks [separator.MaxMics]float64
 	weights := c.trial[:len(c.lags)]
 	num.pick(weights, c.lags)
-	for _, i := range c.rows {
-		above[i], below[i] = dense.Dot(weights, c.shapes[i]), dense.Dot(c.Den, c.shapes[i])
-	}
+	unmix.Combine(c.trialN, weights, c.between)
 	for i, j := range unmix.EachPair(c.rows) {
-		costI, costJ := above[i]/below[i], above[j]/below[j]
-		evidence := (costJ - costI) / c.Chance(i, j, weights, (costI+costJ)/2)
-		leak := 1 / (1 + unmix.Finite(evidence*evidence*max(0, below[i]*below[j])))
-		leaks[i] += leak
-		leaks[j] += leak
+		evidence := c.Evidence(i, j, weights, c.trialN, c.trialD)
+		leaks[i] += 1 / (1 + evidence*evidence)
+		leaks[j] += 1 / (1 + evidence*evidence)
 	}
 	return meanLog(leaks[:], c.rows)
 }

@@ -83,7 +83,7 @@ func (s *extractor) Tune(p *separator.Params) {
 		s.stages.start(s.running.Weights())
 	case was && !s.params.PaperRule:
 		s.running.Reset()
-		s.running.Weights().Set(s.stages.weights)
+		s.running.Weights().Set(s.stages.present())
 	}
 }
 
@@ -99,7 +99,7 @@ func (s *extractor) Reset() {
 
 func (s *extractor) Filter(dst *separator.Filter) {
 	if s.params.PaperRule {
-		unmix.CopyFilter(dst, s.stages.weights)
+		unmix.CopyFilter(dst, s.stages.present())
 	} else {
 		s.running.Filter(dst)
 	}

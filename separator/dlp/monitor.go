@@ -23,7 +23,6 @@ const (
 // monitor makes the Status of the paper's rule from its outputs.
 type monitor struct {
 	method   separator.Method
-	runTime  float64 // seconds
 	b        separator.Predictor
 	num, den lagWeights
 	lags     []int // those of the cost and of the search
@@ -37,7 +36,7 @@ type monitor struct {
 
 func newMonitor(shape separator.Shape, m separator.Method) *monitor {
 	o := &monitor{
-		method: m, runTime: runFrames / float64(shape.Rate), lags: make([]int, 0, unmix.MaxLags),
+		method: m, lags: make([]int, 0, unmix.MaxLags),
 		shapes: make([]lagWeights, shape.Sources), search: newSearch(m, shape.Rate),
 	}
 	for i := range shape.Sources {
@@ -66,17 +65,17 @@ func (o *monitor) reset() {
 	o.search.reset()
 }
 
-// observe takes the outputs of a whole run.
-func (o *monitor) observe(stages []stage, weight float64) {
+// observe takes the outputs of a whole run, which stands for elapsed seconds.
+func (o *monitor) observe(stages []stage, weight, elapsed float64) {
 	const trials = 8
-	keep := 1 - o.runTime/monitorTime
+	keep := 1 - elapsed/monitorTime
 	for i := range stages {
 		y := stages[i].y
 		for _, lag := range o.lags {
 			o.shapes[i][lag] = keep*o.shapes[i][lag] + weight*floats.Dot(y[history:], y[history-lag:][:runFrames])
 		}
 	}
-	if o.heard += o.runTime; o.heard-o.searched > searchTime && len(stages) > 1 {
+	if o.heard += elapsed; o.heard-o.searched > searchTime && len(stages) > 1 {
 		o.searched = o.heard
 		o.search.improve(o, trials)
 	}

@@ -13,11 +13,9 @@ import (
 const (
 	// tapRate spaces the taps of a suggested b. At higher rates neighbouring
 	// samples of speech are almost equal, and tell talkers apart poorly.
-	tapRate = 16000
-	maxTaps = 10
+	tapRate  = 16000
+	tapCount = 8
 )
-
-var tapCount = int(unmix.K("taps", 8))
 
 // search looks for the b that sets the sources furthest apart, by seeded random
 // trials around the best so far. The best b has unit length, because the scale
@@ -26,7 +24,7 @@ type search struct {
 	method separator.Method
 	stride int
 	seed   rand.PCG
-	taps   [maxTaps]float64
+	taps   [tapCount]float64
 	best   separator.Predictor
 	found  bool // whether best rests on data
 
@@ -50,9 +48,9 @@ func newSearch(m separator.Method, rate int) search {
 // reset starts from the paper's b.
 func (s *search) reset() {
 	s.seed.Seed(1, 2)
-	s.taps = [maxTaps]float64{}
+	s.taps = [tapCount]float64{}
 	copy(s.taps[:], paperB)
-	s.spread(&s.best, s.taps[:tapCount])
+	s.spread(&s.best, s.taps[:])
 	s.found = false
 }
 
@@ -110,7 +108,7 @@ func (s *search) improve(j judge, trials int) {
 		for t := range tapCount {
 			taps[t] += reach * (2*s.uniform() - 1)
 		}
-		s.spread(&s.trial, taps[:tapCount])
+		s.spread(&s.trial, taps[:])
 		if confusion := s.rate(j, &s.trial); confusion < least-worthwhile {
 			least, s.taps, s.best = confusion, taps, s.trial
 		}

@@ -2,6 +2,7 @@ package contract
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -125,4 +126,67 @@ func CheckEigenvectors(t testing.TB, filter *separator.Filter, num, den mat.Matr
 			t.Errorf("output %d is %.2g radians from the eigenvector of %.4f", output, angle, real(value))
 		}
 	}
+}
+
+// Follow streams the mixture and returns the filter after each second.
+func (c Constructor) Follow(t testing.TB, mix *scene.Mixture, p separator.Params) (separator.Separator, []*separator.Filter) {
+	t.Helper()
+	shape := ShapeOf(mix)
+	s, err := c(shape, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(s.Close)
+	var filters []*separator.Filter
+	for second := range slices.Chunk(mix.Samples, shape.Rate*shape.Mics) {
+		Process(s, shape, second)
+		filters = append(filters, FilterOf(s))
+	}
+	return s, filters
+}
+
+// Index streams the mixture and returns WorstIndex at its end.
+func (c Constructor) Index(t testing.TB, mix *scene.Mixture, p separator.Params) float64 {
+	t.Helper()
+	s, _ := c.Follow(t, mix, p)
+	return WorstIndex(mix, FilterOf(s))
+}
+
+// Status streams the mixture and returns the status at its end.
+func (c Constructor) Status(t testing.TB, mix *scene.Mixture, p separator.Params) *separator.Status {
+	t.Helper()
+	s, _ := c.Follow(t, mix, p)
+	status := new(separator.Status)
+	s.Status(status)
+	return status
+}
+
+// CheckSteady checks that under all the filters each output carries the same
+// source with the same sign, within 3 dB of its level at its best microphone,
+// and has at most this index.
+func CheckSteady(t testing.TB, mix *scene.Mixture, filters []*separator.Filter, index float64) {
+	t.Helper()
+	for o, first := range Readings(mix, filters[0]) {
+		sign := math.Copysign(1, level(mix, filters[0], o, first.Source))
+		for n, filter := range filters {
+			if got := sign * level(mix, filter, o, first.Source); got < 1/math.Sqrt2 || got > math.Sqrt2 {
+				t.Errorf("filter %d passes source %d to output %d at %.2f of its level", n, first.Source, o, got)
+			}
+		}
+	}
+	for n, filter := range filters {
+		if got := WorstIndex(mix, filter); got > index {
+			t.Errorf("filter %d has an index of %.1f dB, want %.1f or less", n, got, index)
+		}
+	}
+}
+
+// level is a source's gain to an output over that to its best microphone.
+func level(mix *scene.Mixture, filter *separator.Filter, output, source int) float64 {
+	gain, best := 0.0, 0.0
+	for m, response := range mix.Mixing[source] {
+		gain += float64(filter.Path(output, m)[0] * response[0])
+		best = max(best, math.Abs(float64(response[0])))
+	}
+	return gain / best
 }

@@ -44,6 +44,7 @@ func (g *glide) process(dst, src []float32, target dense.Matrix, mu float64) {
 			}
 		}
 		g.peak = peak
+		size := min(headroom*peak, math.MaxFloat32)
 		for n, w := range g.weights {
 			w, goal := w[:len(x)], target[n][:len(x)]
 			y := 0.0
@@ -51,15 +52,17 @@ func (g *glide) process(dst, src []float32, target dense.Matrix, mu float64) {
 				y += w[m] * v
 				w[m] += mu * (goal[m] - w[m])
 			}
-			dst[n] = Limit(y, headroom*peak)
+			dst[n] = Limit(y, size)
 		}
 	}
 }
 
-// Limit is y as a finite sample of at most this size.
+// Limit is y as a sample of at most this size.
 func Limit(y, size float64) float32 {
-	if a := math.Abs(y); a > size || a > math.MaxFloat32 {
-		y = math.Copysign(min(size, math.MaxFloat32), y)
+	if y > size {
+		y = size
+	} else if y < -size {
+		y = -size
 	}
 	return float32(y)
 }

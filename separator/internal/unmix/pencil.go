@@ -16,6 +16,8 @@ const (
 	// parted is the least number of deviations between two normalised
 	// correlations that parts their sources, by about 15 dB.
 	parted = 6.0
+	// enoughBlocks is the fewest on which a scatter does not overrate the evidence.
+	enoughBlocks = 30
 )
 
 // Pencil is the common part of the criteria whose cost is a ratio
@@ -125,6 +127,8 @@ func (p *Pencil) Leaks(m *Model, leak dense.Matrix) {
 		turn := 0.0
 		if evidence >= trusted*p.evidence[i][j] || math.Abs(q.off) > contradicted*q.chance {
 			turn = Finite(math.Atan(2*q.off/q.gap) / 2)
+		}
+		if p.Pairs.Of(i, j).Blocks >= enoughBlocks {
 			p.evidence[i][j] = max(p.evidence[i][j], evidence)
 		}
 		leak[i][j] = Finite((q.overlap/2 + turn) * math.Abs(q.scaleI) / q.scaleJ)

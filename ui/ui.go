@@ -43,7 +43,7 @@ func Run(ctx context.Context, o Options) error {
 		d.Start()
 	}
 
-	// Frames must end before Fyne does, or one could run off its goroutine.
+	// Frames end before Fyne does, or one could run off its goroutine.
 	ctx, closeWindow := context.WithCancel(ctx)
 	defer closeWindow()
 	window.SetCloseIntercept(closeWindow)
@@ -53,7 +53,7 @@ func Run(ctx context.Context, o Options) error {
 				fyne.DoAndWait(func() { more = ctx.Err() == nil && v.Frame() })
 				return more
 			})
-			fyne.Do(application.Quit)
+			fyne.Do(application.Driver().Quit) // unlike the application's Quit, safe if a signal has ended Fyne already
 		}()
 	})
 	window.ShowAndRun()

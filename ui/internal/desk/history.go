@@ -46,10 +46,10 @@ func (h *History) Now() float64 { return h.now }
 // Empty reports whether there is nothing to show or export.
 func (h *History) Empty() bool { return len(h.readings) == 0 }
 
-// add notes the index at a time. Steps that were missed, as when the window
-// was held up, stay without a value.
+// add notes the index at a time. If the window was held up for long, the
+// steps that it missed stay without a value.
 func (h *History) add(seconds float64, kind string, index []float64) {
-	const heldSteps = readingsPerSecond / 2
+	const heldSteps = 2 * readingsPerSecond
 	h.now, h.Outputs = seconds, max(h.Outputs, len(index))
 	for due := int(seconds*readingsPerSecond) + 1 - h.first - len(h.readings); due > 0; due-- {
 		r := reading{kind: kind}

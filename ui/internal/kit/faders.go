@@ -86,5 +86,5 @@ func (f *Faders) draw(img *image.RGBA) {
 
 // CreateRenderer implements fyne.Widget.
 func (f *Faders) CreateRenderer() fyne.WidgetRenderer {
-	return widget.NewSimpleRenderer(AtLeast(100, 76, f.scope))
+	return widget.NewSimpleRenderer(AtLeast(100, 96, f.scope))
 }

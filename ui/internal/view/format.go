@@ -46,7 +46,7 @@ func plain(v float64, digits int) string { return strconv.FormatFloat(rounded(v,
 func listOf[T int | float64](values []T) string {
 	texts := make([]string, len(values))
 	for i, v := range values {
-		texts[i] = plain(float64(v), 6)
+		texts[i] = plain(float64(v), 5)
 	}
 	return strings.Join(texts, ", ")
 }

@@ -37,7 +37,7 @@ func newOutputs(v *View) *outputs {
 	out.mute.SetColour(look.Warning)
 	span := kit.NewCaption(fmt.Sprintf("Waveform and spectrogram of the last %.0f s", plot.ScopeSpan.Seconds()))
 	header := kit.Row(look.Gap, kit.AtLeast(stripHead+look.Gap, 0, kit.NewHeading("Outputs")), kit.Grow(span), out.flip, out.mute)
-	out.rack = newRack(header, "Each source on its own, once you press Start", look.Gap)
+	out.rack = newRack(header, "Each source on its own, once you press Start", 5)
 	return out
 }
 
@@ -58,7 +58,7 @@ func (out *outputs) strip(i int, c plot.Channel) fyne.CanvasObject {
 	out.parts[i] = s
 	name := kit.NewHeading(fmt.Sprint("Output ", i+1))
 	name.SetColour(colour)
-	head := kit.Middle(kit.Column(2, kit.Row(0, name, kit.Grow(s.index)), s.listen, s.carries))
+	head := kit.Middle(kit.Column(0, kit.Row(0, name, kit.Grow(s.index)), s.listen, s.carries))
 
 	waveform := out.scope(func(img *image.RGBA, fullScale float32) { c.Waveform.Draw(img, kit.Inks(colour), fullScale) })
 	spectrogram := out.scope(func(img *image.RGBA, fullScale float32) { c.Spectrogram.Draw(img, kit.Inks(colour), fullScale) })

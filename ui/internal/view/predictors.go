@@ -46,7 +46,7 @@ func newPredictors(v *View) *predictors {
 		p.correlations.Add(p.cells[i])
 	}
 	p.editor = kit.Column(controlGap, p.coefficients(), rule(),
-		kit.Column(4, kit.NewHeading("Frequency response of the errors"), kit.AtLeast(0, 124, p.response.Object)),
+		kit.Column(4, kit.NewHeading("Frequency response of the errors"), kit.AtLeast(0, 144, p.response.Object)),
 		kit.Column(2, kit.NewHeading("Normalised correlation"), p.correlations, kit.NewHelp("One for each output. Far apart is easy to separate.")),
 	)
 	p.absent = kit.Column(controlGap,

@@ -14,12 +14,12 @@ import (
 // steps is the controls for how fast a method learns and forgets.
 type steps struct {
 	*View
-	object       *fyne.Container
-	paper, link  *kit.Switch
-	paperGroup   fyne.CanvasObject
-	mu           *knob
-	betas        map[desk.Beta]*knob
-	wantUnlinked bool
+	object                *fyne.Container
+	paper, link           *kit.Switch
+	paperGroup, linkGroup fyne.CanvasObject
+	mu                    *knob
+	betas                 map[desk.Beta]*knob
+	wantUnlinked          bool
 }
 
 func newSteps(v *View) *steps {
@@ -28,7 +28,7 @@ func newSteps(v *View) *steps {
 	s.paperGroup = helped(s.paper, "Suits the paper's noises; poor on speech.")
 	s.mu = newKnob("μ  step size", "Larger learns faster; smaller settles deeper.",
 		func(position float64) { d.SetMu(s.muScale().value(position)) }, v.typedNumber(d.SetMu))
-	s.link = kit.NewSwitch("Link βe, βy and βf", func(linked bool) {
+	s.link = kit.NewSwitch("Link the forgetting factors", func(linked bool) {
 		s.wantUnlinked = !linked
 		if linked {
 			d.SetBeta(desk.AllBetas, d.Beta(desk.BetaY))
@@ -40,7 +40,8 @@ func newSteps(v *View) *steps {
 	s.addBeta(desk.BetaE, "βe", "Memory for the power of b's prediction error.")
 	s.addBeta(desk.BetaY, "βy", "Memory for the power of the output.")
 	s.addBeta(desk.BetaF, "βf", "Memory for the power of d's prediction error.")
-	s.object.Add(s.link)
+	s.linkGroup = helped(s.link, "Unlink them to set each power's memory on its own.")
+	s.object.Add(s.linkGroup)
 	return s
 }
 
@@ -70,7 +71,7 @@ func (s *steps) show(p separator.Params, c separator.Controls) {
 
 	several := c.BetaE || c.BetaF
 	apart := several && (s.wantUnlinked || c.BetaE && p.BetaE != p.BetaY || c.BetaF && p.BetaF != p.BetaY)
-	s.reveal(several, s.link)
+	s.reveal(several, s.linkGroup)
 	s.link.SetOn(!apart)
 	for which, applies := range map[desk.Beta]bool{
 		desk.AllBetas: !apart, desk.BetaE: apart && c.BetaE, desk.BetaY: apart, desk.BetaF: apart && c.BetaF,

@@ -15,11 +15,11 @@ import (
 // methodWords gives each method a name for the list and a line of help.
 var methodWords = map[separator.Method][2]string{
 	separator.Auto:   {"auto: picks for you", "Takes room if the sound has delays, else gcca. For μ, β and the predictors, choose dlp."},
-	separator.DLP:    {"dlp: dual linear predictor", "The paper's method: blind to noise, needs no delays."},
-	separator.Direct: {"direct: adaptive GCCA", "The paper's direct rule; it needs no delays."},
-	separator.LP:     {"lp: single linear predictor", "A baseline that noise biases; it needs no delays."},
-	separator.GCCA:   {"gcca: generalised CCA", "The best when there are no delays; blind to noise."},
-	separator.CCA:    {"cca: classical CCA", "A baseline that noise biases; it needs no delays."},
+	separator.DLP:    {"dlp: dual linear predictor", "The paper's method. Blind to noise; not for rooms."},
+	separator.Direct: {"direct: adaptive GCCA", "The paper's direct rule. Not for rooms."},
+	separator.LP:     {"lp: single linear predictor", "A baseline that noise biases. Not for rooms."},
+	separator.GCCA:   {"gcca: generalised CCA", "The best for mixtures without delays. Blind to noise."},
+	separator.CCA:    {"cca: classical CCA", "A baseline that noise biases. Not for rooms."},
 	separator.Room:   {"room: filter per frequency", "For spaced microphones, with delays and echoes."},
 }
 

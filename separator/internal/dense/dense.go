@@ -110,14 +110,6 @@ func (m Matrix) Apply(dst, v []float64) {
 	}
 }
 
-// ApplyTransposed sets dst to mᵀ·v.
-func (m Matrix) ApplyTransposed(dst, v []float64) {
-	clear(dst)
-	for i, row := range m {
-		AddScaled(dst, v[i], row)
-	}
-}
-
 // Form is aᵀ·m·b.
 func (m Matrix) Form(a, b []float64) float64 {
 	sum := 0.0

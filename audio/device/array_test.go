@@ -167,6 +167,24 @@ func TestDeviceVanishesAndReturns(t *testing.T) {
 	checkExact(t, array, quad, mustCapture(t, quad))
 }
 
+func TestAHungDeviceHangsNoCaller(t *testing.T) {
+	array := devicetest.Start(t, quad)
+	capture := mustCapture(t, quad)
+	eventually(t, "the array is awake", func() bool { return capture.beats.Load() >= startBeats })
+	array.Freeze()
+	eventually(t, "it is lost", func() bool { return errors.Is(capture.Err(), ErrLost) })
+	if err := capture.Close(); err != nil {
+		t.Error(err)
+	}
+	select {
+	case <-capture.ended:
+		t.Fatal("PortAudio stopped, so Close was not put to the test")
+	default:
+	}
+	array.Restart()
+	checkExact(t, array, quad, mustCapture(t, quad))
+}
+
 // playTone feeds p a tone in real time.
 func playTone(p *Playback, rate int, hertz float64, length time.Duration) {
 	format, sent := audio.Format{Rate: rate, Channels: 1}, int64(0)

@@ -31,9 +31,9 @@ func (h *riffHeader) sizeUnset() bool {
 func (h *riffHeader) soundContinues(in *input, ahead int) bool {
 	next := in.peek(ahead + maxPadding)
 	next = next[min(ahead, len(next)):]
-	pad := min(int(h.dataSize%2), len(next))
+	pad := h.dataSize % 2
 	switch {
-	case len(next) == pad:
+	case len(next) <= 1:
 		return false
 	case bytes.HasPrefix(next[pad:], []byte(h.form)):
 		in.warn("another WAV file follows the first, and is not read")

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -69,10 +68,9 @@ func identify(in *input) (func(*input) (decoder, error), error) {
 	}
 	head := in.peek(riffHeaderSize)
 	switch {
+	case in.peekErr != nil:
+		return nil, in.peekErr
 	case len(head) == 0:
-		if _, err := in.Read(make([]byte, 1)); err != io.EOF && err != nil {
-			return nil, withoutPath(err)
-		}
 		return nil, errors.New("it is empty: there is no sound to read")
 	case bytes.HasPrefix(head, []byte(flacMagic)):
 		return openFLAC, nil

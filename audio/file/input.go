@@ -25,6 +25,7 @@ type input struct {
 	buffer   *bufio.Reader
 	whole    *io.SectionReader // nil for a pipe
 	offset   int64             // of the next byte
+	peekErr  error             // why a peek came short, unless by the end
 	warnings []string
 	close    func() error
 }
@@ -130,7 +131,10 @@ func (in *input) Read(p []byte) (int, error) {
 
 // peek returns the next n bytes, or as many as there are, without taking them.
 func (in *input) peek(n int) []byte {
-	b, _ := in.buffer.Peek(n) // a lasting error comes again with the next Read
+	b, err := in.buffer.Peek(n)
+	if err != nil && err != io.EOF {
+		in.peekErr = withoutPath(err)
+	}
 	return b
 }
 

@@ -65,18 +65,19 @@ func open(paths []string, spool bool) (*Reader, error) {
 	}
 	r := &Reader{}
 	for _, path := range paths {
-		if err := r.add(path, spool); err != nil {
+		in, err := openInput(path, spool)
+		if err == nil {
+			err = r.add(in)
+		}
+		if err != nil {
 			return nil, errors.Join(err, r.Close())
 		}
 	}
 	return r, nil
 }
 
-func (r *Reader) add(path string, spool bool) error {
-	in, err := openInput(path, spool)
-	if err != nil {
-		return err
-	}
+// add makes in the next track, or closes it.
+func (r *Reader) add(in *input) error {
 	d, err := newDecoder(in)
 	if err != nil {
 		return errors.Join(fmt.Errorf("%s: %w", in.name, err), in.close())
@@ -141,7 +142,7 @@ func (r *Reader) Warnings() []string {
 	return append(all, r.joinWarnings()...)
 }
 
-// Read implements audio.Source. On a pipe it waits for the first frame only.
+// Read implements audio.Source. On a pipe it does not wait to fill dst.
 func (r *Reader) Read(dst []float32) (frames int, err error) {
 	dst = dst[:len(dst)-len(dst)%r.format.Channels]
 	switch {
@@ -158,6 +159,9 @@ func (r *Reader) Read(dst []float32) (frames int, err error) {
 
 func (t track) read(dst []float32) (int, error) {
 	frames, err := t.Read(dst)
+	if err == io.EOF && t.in.peekErr != nil {
+		err = t.in.peekErr
+	}
 	if err != nil && err != io.EOF {
 		return 0, fmt.Errorf("%s: %w", t.in.name, err)
 	}

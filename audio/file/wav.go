@@ -38,8 +38,7 @@ func openWAV(in *input) (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.end, d.settled = h.dataStart+size, true
-	d.checkLastFrame(size)
+	d.endAt(h.dataStart + size)
 	return d, d.SeekFrame(0)
 }
 
@@ -66,14 +65,12 @@ func (d *wavDecoder) SeekFrame(frame int64) error {
 
 func (d *wavDecoder) Read(dst []float32) (int, error) {
 	size := d.format.frameSize()
-	if !d.settled && d.end-d.in.offset < int64(size) {
-		d.settle()
-	}
+	ready := d.ready()
 	raw := d.raw
 	if d.format.native() {
 		raw = bytesOf(dst)
 	}
-	frames := int(min(int64(len(dst)/d.format.Channels), int64(len(raw)/size), (d.end-d.in.offset)/int64(size)))
+	frames := int(min(int64(len(dst)/d.format.Channels), int64(len(raw)/size), ready/int64(size)))
 	if frames <= 0 {
 		return 0, io.EOF
 	}
@@ -84,12 +81,24 @@ func (d *wavDecoder) Read(dst []float32) (int, error) {
 	return frames, err
 }
 
-// settle decides, in the last frame that a pipe's header claims, whether more follow.
-func (d *wavDecoder) settle() {
-	d.settled = true
-	if d.header.soundContinues(d.in, int(d.end-d.in.offset)) {
-		d.end = maxSize
+// ready is the number of bytes ahead that are taken for samples.
+func (d *wavDecoder) ready() int64 {
+	size := d.format.frameSize()
+	if left := d.end - d.in.offset; !d.settled && left < int64(size) {
+		if d.settled = !d.header.soundContinues(d.in, int(left)); !d.settled {
+			d.end = maxSize
+		}
 	}
+	if d.settled || d.end < maxSize && !d.header.sizeUnset() {
+		return d.end - d.in.offset
+	}
+	// The pipe's length is open, so its newest bytes may yet prove to be metadata.
+	ahead := d.in.peek(max(d.in.buffer.Buffered(), size+maxPadding))
+	if len(ahead) >= size+maxPadding {
+		return min(d.end-d.in.offset, int64(len(ahead)-maxPadding))
+	}
+	d.endAt(d.in.offset + int64(len(ahead)-d.header.trailerSize(ahead)))
+	return d.end - d.in.offset
 }
 
 // readFrames reads the whole frames that are at hand, and waits only for the first.
@@ -122,14 +131,14 @@ func (d *wavDecoder) endEarly() error {
 	if present < d.header.dataSize && !d.header.sizeUnset() {
 		d.in.warn(cutWarning(present, d.header.dataSize, "bytes of sound"))
 	}
-	d.checkLastFrame(present)
-	d.end, d.settled = d.in.offset, true
+	d.endAt(d.in.offset)
 	return nil
 }
 
-// checkLastFrame warns of a part of a frame that is more than a pad byte.
-func (d *wavDecoder) checkLastFrame(bytes int64) {
-	if part := bytes % int64(d.format.frameSize()); part > 1 && len(d.in.warnings) == 0 {
+// endAt settles the end, and warns of a part of a frame that is more than a pad byte.
+func (d *wavDecoder) endAt(end int64) {
+	d.end, d.settled = end, true
+	if part := (end - d.header.dataStart) % int64(d.format.frameSize()); part > 1 && len(d.in.warnings) == 0 {
 		d.in.warn(fmt.Sprintf("the last frame has only %d of its %d bytes, and is left out", part, d.format.frameSize()))
 	}
 }

@@ -33,6 +33,7 @@ type Array struct {
 	t      testing.TB
 	format audio.Format
 	dir    string
+	server *exec.Cmd
 	stop   func() // nil while stopped
 }
 
@@ -93,6 +94,14 @@ func (a *Array) Stop() {
 	}
 }
 
+// Freeze makes the server hang, as a driver can when its device is pulled out.
+func (a *Array) Freeze() {
+	a.t.Helper()
+	if err := suspend(a.server.Process); err != nil {
+		a.t.Fatal(err)
+	}
+}
+
 // Restart brings the array back, and returns when it can be opened.
 func (a *Array) Restart() {
 	a.t.Helper()
@@ -108,7 +117,7 @@ func (a *Array) Restart() {
 	server.Env = []string{"HOME=" + a.dir, "XDG_RUNTIME_DIR=" + a.dir, "DBUS_SESSION_BUS_ADDRESS=" + noBus, "DBUS_SYSTEM_BUS_ADDRESS=" + noBus}
 	var log bytes.Buffer
 	server.Stderr = &log
-	a.stop = a.launch(server)
+	a.server, a.stop = server, a.launch(server)
 	for deadline := time.Now().Add(patience); exec.Command("pactl", "info").Run() != nil; time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			a.Stop()

@@ -1,6 +1,7 @@
 package devicetest
 
 import (
+	"os"
 	"os/exec"
 	"syscall"
 )
@@ -9,3 +10,5 @@ import (
 func dieWithParent(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 }
+
+func suspend(p *os.Process) error { return p.Signal(syscall.SIGSTOP) }

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package devicetest
-
-import "os/exec"
-
-func dieWithParent(*exec.Cmd) {}

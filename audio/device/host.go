@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -126,8 +127,18 @@ func (h *host) restart() error {
 		return fmt.Errorf("cannot start PortAudio: %w; check that the sound server is running", err)
 	}
 	h.started = true
+	skipLowStreamNumbers()
 	return h.listDevices()
 }
+
+// skipLowStreamNumbers uses up the binding's first stream numbers on opens that
+// fail at once. It passes the number as a pointer, and Go's runtime aborts on
+// meeting one below 4096: always under -race, else when it moves a stack.
+var skipLowStreamNumbers = sync.OnceFunc(func() {
+	for range 4096 {
+		_, _ = portaudio.OpenStream(portaudio.StreamParameters{})
+	}
+})
 
 func (h *host) listDevices() error {
 	natives, err := portaudio.Devices()

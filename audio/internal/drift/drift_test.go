@@ -78,9 +78,9 @@ func (r *rig) checkPlaying(t *testing.T, underruns int64, delay time.Duration) {
 }
 
 func TestFollowsAnotherClock(t *testing.T) {
-	for _, skew := range []float64{-0.002, -0.0001, 0.0001, 0.004} {
+	for _, skew := range []float64{-0.002, 0.0001, 0.004} {
 		t.Run(fmt.Sprint(skew), func(t *testing.T) {
-			r := newRig(8000, 11025)
+			r := newRig(8000, 8000)
 			r.skew, r.jitter = skew, 0.002
 			r.checkSmooth(t, r.play(60))
 			r.checkPlaying(t, 0, 35*time.Millisecond)

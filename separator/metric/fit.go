@@ -35,6 +35,15 @@ func (r *regression) add(o observation, bin int) {
 	hermitian.AddOuter(r.ys, o.y[bin*r.outputs:][:r.outputs], s)
 }
 
+// keepReal makes the next solve give real gains.
+func (r *regression) keepReal() {
+	for _, sums := range [][]complex128{r.ss, r.ys} {
+		for i, z := range sums {
+			sums[i] = complex(real(z), 0)
+		}
+	}
+}
+
 // solve sets gains and weights, and clears the sums.
 func (r *regression) solve() {
 	n := r.references
@@ -68,11 +77,7 @@ func fitWindow(window []observation, outputs, references int) windowFit {
 			f.outputEnergy[i%outputs] += hermitian.Power(y)
 		}
 	}
-	for _, sums := range [][]complex128{flat.ss, flat.ys} {
-		for i, z := range sums {
-			sums[i] = complex(real(z), 0)
-		}
-	}
+	flat.keepReal()
 	for l := range f.sourceEnergy {
 		f.sourceEnergy[l] = real(flat.ss[l*references+l])
 	}

@@ -2,6 +2,7 @@ package metric
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/internal/simd"
 )
 
 const rate = 8000
@@ -77,19 +79,17 @@ func roomCase(t testing.TB, leak float32, noise float64) (*scene.Mixture, *separ
 	return m, &f
 }
 
-// apply runs a filter in the plainest way.
-//
-//go:norace
+// apply runs a filter by direct convolution.
 func apply(f *separator.Filter, x []float32) []float32 {
 	y := make([]float32, len(x)/f.Mics*f.Sources)
-	for i := range y {
-		frame, k := i/f.Sources, i%f.Sources
-		for mic := range f.Mics {
-			var sum float32
-			for tap, c := range f.Path(k, mic)[:min(f.Taps, frame+1)] {
-				sum += c * x[(frame-tap)*f.Mics+mic]
+	for mic := range f.Mics {
+		heard := append(make([]float32, f.Taps-1), column(x, f.Mics, mic)...)
+		for k := range f.Sources {
+			taps := slices.Clone(f.Path(k, mic))
+			slices.Reverse(taps)
+			for frame := range len(y) / f.Sources {
+				y[frame*f.Sources+k] += simd.Dot(taps, heard[frame:])
 			}
-			y[i] += sum
 		}
 	}
 	return y

@@ -71,6 +71,7 @@ func (s *Scorer) addFrame(o observation) {
 	if s.tracker.frames%windowFrames != 0 {
 		return
 	}
+	s.tracker.fit()
 	for k, powers := range s.tracker.powers() {
 		if !reading(powers).Known {
 			continue
@@ -91,6 +92,7 @@ func (s *Scorer) Scores() []Score {
 			sdr[k][l] = s.after.sdr(k, l)
 		}
 	}
+	s.tracker.fit()
 	scores, final := make([]Score, len(sdr)), s.tracker.powers()
 	for k, l := range bestPairing(sdr) {
 		score := &scores[k]

@@ -103,8 +103,12 @@ func (t *Tracker) write(outputs, references []float32) bool {
 	return true
 }
 
-// Read gives the index of each output.
+// Read gives the index of each output. It changes twice a second.
 func (t *Tracker) Read() []Reading {
+	// Fitting is most of the work, and one frame changes little.
+	if t.frames >= t.fitted+2 {
+		t.fit()
+	}
 	readings := unknowns(t.outputs)
 	for k, powers := range t.powers() {
 		readings[k] = reading(powers)
@@ -119,9 +123,6 @@ func (t *Tracker) Read() []Reading {
 // its long-term power, so that a pause does not pass for separation. It is nil
 // until there are two sources to compare.
 func (t *Tracker) powers() [][]float64 {
-	if t.fitted != t.frames {
-		t.fit()
-	}
 	heard := 0
 	for _, energy := range t.energy {
 		if energy > 0 {

@@ -146,6 +146,9 @@ func (p *Preset) set(line setting) error {
 		if k.name != line.key {
 			continue
 		}
+		if bare(line.value) == "" {
+			return fmt.Errorf("%s has no value: give one, or leave the line out for the default", k.name)
+		}
 		if err := k.parse(line.value); err != nil {
 			return fmt.Errorf("%s: %w", k.name, err)
 		}

@@ -117,6 +117,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"denoise = maybe":            "true or false",
 		"rate = 1":                   "out of range",
 		"b = [1, 2\nmu = 0.1":        "brackets",
+		"method =":                   "no value",
 		"RIFF":                       "not a setting",
 		strings.Repeat("#\n", 40000): "not a preset",
 	} {

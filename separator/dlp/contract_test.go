@@ -12,8 +12,8 @@ func TestContract(t *testing.T) {
 	for _, method := range []separator.Method{separator.DLP, separator.Direct, separator.LP} {
 		subject := contract.Subject{New: dlp.New, Params: separator.Params{Method: method}, Index: -20, Extremes: contract.Extremes()}
 		t.Run(string(method), func(t *testing.T) { contract.Run(t, subject) })
-		// The paper's b and β are too rough for this scene.
-		subject.Params = separator.Params{Method: method, PaperRule: true, B: []float64{0, 1}, BetaE: 0.995, BetaY: 0.995, BetaF: 0.995}
+		// The paper's constants are too rough for this scene.
+		subject.Params = separator.Params{Method: method, PaperRule: true, Mu: 0.0005, B: []float64{0, 1}, BetaE: 0.995, BetaY: 0.995, BetaF: 0.995}
 		subject.Index = -10
 		t.Run(string(method)+" by the paper's rule", func(t *testing.T) { contract.Run(t, subject) })
 	}

@@ -18,7 +18,7 @@ const (
 	evenTime = 1.5
 	// ridge pulls a pair's scatter towards equal, independent errors. The pull
 	// is stronger while the scatter rests on few blocks.
-	ridge = 0.05
+	ridge = 0.2
 	// vaguest is the largest deviation of a leak at which two sources count as parted.
 	vaguest = 0.15
 )
@@ -70,10 +70,10 @@ func (c *joint) Tune(p *separator.Params) []int {
 
 func (c *joint) Observe(m *unmix.Model) {
 	var weight [separator.MaxMics]float64
-	floor := quietest * m.Block[0].Trace()
+	floor := quietest * m.Power
 	for _, i := range m.Rows {
 		fresh := c.power[i].value == 0
-		weight[i] = 1 / c.power[i].follow(m.Seen[0][i][i]+floor)
+		weight[i] = 1 / c.power[i].follow(m.RowPower(i)+floor)
 		if m.Streaming() && (fresh || m.Learnt() < evenTime) {
 			c.weighEvenly(m, i)
 			continue

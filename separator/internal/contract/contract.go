@@ -49,6 +49,7 @@ func Run(t *testing.T, s Subject) {
 		{"reset", (*trial).reset},
 		{"level", (*trial).level},
 		{"silence", (*trial).silence},
+		{"dropouts", (*trial).dropouts},
 		{"clipping", (*trial).clipping},
 		{"use", (*trial).use},
 		{"extremes", (*trial).extremes},
@@ -203,6 +204,21 @@ func (t *trial) silence() {
 	}
 	t.feed(s, t.seconds(1), t.peak())
 	t.separates(s, "soon after silence in the middle")
+}
+
+// dropouts cuts the sound off at, and just after, round numbers of frames, where
+// a method's own blocks may end.
+func (t *trial) dropouts() {
+	s, second := t.start(), t.shape.Rate*t.shape.Mics
+	t.feed(s, t.mix.Samples, t.peak())
+	for late := range 3 {
+		in := slices.Clone(t.seconds(1))
+		cut := second*2/5 + late*t.shape.Mics
+		copy(in[second*2/5:], Scaled(in[second*2/5:cut], 1e-4))
+		clear(in[cut : second*4/5])
+		t.feed(s, in, t.peak())
+		t.separates(s, "after a dropout")
+	}
 }
 
 func (t *trial) clipping() {

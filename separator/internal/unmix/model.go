@@ -64,6 +64,8 @@ type Model struct {
 	// and Seen the same between rows.
 	Block, Seen []dense.Matrix
 	BlockFrames int
+	// Power is the present block's, of all microphones together. See RowPower.
+	Power float64
 
 	criterion Criterion
 	mixing    dense.Matrix // by row: how each microphone hears its output
@@ -128,10 +130,21 @@ func (m *Model) forget() {
 
 // look makes cov the present block.
 func (m *Model) look(cov []dense.Matrix) {
-	m.Block = cov
+	m.Block, m.Power = cov, 0
 	for k := range cov {
+		m.Power = max(m.Power, math.Abs(cov[k].Trace()))
 		m.Project(m.Seen[k], cov[k])
 	}
+}
+
+// RowPower is row i's power in the present block. It is at least the size of
+// every lagged product, which can reach back to a far louder past.
+func (m *Model) RowPower(i int) float64 {
+	power := 0.0
+	for _, seen := range m.Seen[:len(m.Block)] {
+		power = max(power, math.Abs(seen[i][i]))
+	}
+	return power
 }
 
 // evenWeight weighs the present block so that the level of the input does not
@@ -139,9 +152,8 @@ func (m *Model) look(cov []dense.Matrix) {
 // mean, which a burst hardly moves.
 func (m *Model) evenWeight() float64 {
 	const levelTime, loud = 4.0, 20 // seconds; times the level
-	power := m.Block[0].Trace()
-	m.logLevel += (math.Log(power) - m.logLevel) * blockTime / min(m.learnt+blockTime, levelTime)
-	return 1 / (power + loud*math.Exp(m.logLevel))
+	m.logLevel += (math.Log(m.Power) - m.logLevel) * blockTime / min(m.learnt+blockTime, levelTime)
+	return 1 / (m.Power + loud*math.Exp(m.logLevel))
 }
 
 // observe adds the present block to the statistics.
@@ -150,7 +162,7 @@ func (m *Model) observe(weight float64) {
 	for k, cov := range m.Block {
 		m.Mean[k].Blend(m.Keep, weight, cov)
 	}
-	share := weight * m.Block[0].Trace()
+	share := weight * m.Power
 	m.share = m.Keep*m.share + share
 	m.shareSquared = m.Keep*m.Keep*m.shareSquared + share*share
 	m.learnt += blockTime

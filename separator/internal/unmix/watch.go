@@ -73,11 +73,11 @@ func (p *pauseWatch) paused(m *Model) bool {
 	chance := deviations * math.Sqrt(pace/2/float64(m.BlockFrames))
 	white := true
 	for k := 1; k < len(m.Block); k++ {
-		p.mics[k] += pace * (m.Block[k].Trace()/m.Block[0].Trace() - p.mics[k])
+		p.mics[k] += pace * (m.Block[k].Trace()/m.Power - p.mics[k])
 		white = white && math.Abs(p.mics[k]) < chance/math.Sqrt(float64(len(m.W)))
 	}
 	for _, i := range m.Rows {
-		p.rows[i] += pace * (Finite(m.Seen[1][i][i]/m.Seen[0][i][i]) - p.rows[i])
+		p.rows[i] += pace * (Finite(m.Seen[1][i][i]/m.RowPower(i)) - p.rows[i])
 		white = white && math.Abs(p.rows[i]) < chance
 	}
 	return white && len(m.Rows) > 0

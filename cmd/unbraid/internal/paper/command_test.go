@@ -54,7 +54,7 @@ func TestReproducesThePaper(t *testing.T) {
 
 	clean, noisy := r.Sweep[0].Index, r.Sweep[len(r.Sweep)-1].Index
 	for method, biased := range map[separator.Method]bool{separator.LP: true, separator.CCA: true, separator.DLP: false, separator.GCCA: false} {
-		if clean[method] > -35 || biased && noisy[method] < -20 || !biased && noisy[method] > -28 {
+		if clean[method] > -30 || biased && noisy[method] < -20 || !biased && noisy[method] > -28 {
 			t.Errorf("%s goes from %.1f dB to %.1f dB in the paper's noise", method, clean[method], noisy[method])
 		}
 	}

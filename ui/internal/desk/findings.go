@@ -20,7 +20,7 @@ type condition struct {
 func (d *Desk) tellFindings() {
 	s := &d.Snapshot
 	working := bits.OnesCount32(uint32(s.Mics &^ s.Dead &^ s.Copied))
-	silent := s.Mics != 0 && s.Mics&^s.Dead == 0
+	silent := d.Inputs.Silent
 
 	d.tell(aboutClipping, s.Clipping&s.Mics != 0, func() Notice {
 		return Notice{Text: "An input is clipping, which no method can undo. Turn the microphones' gain down."}

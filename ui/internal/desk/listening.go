@@ -51,7 +51,7 @@ func (d *Desk) startListening() {
 		d.ListenTo(pipeline.Mute)
 		d.say(Notice{
 			topic: aboutFeedback, Level: Warning,
-			Text:   "Listening is muted, because loudspeakers near live microphones can howl with feedback. Put on headphones before you listen.",
+			Text:   "Listening is muted: loudspeakers near live microphones can howl with feedback. Use headphones.",
 			Action: "Listen", Do: d.ToggleMute,
 		})
 	} else {

@@ -117,11 +117,11 @@ func (r *run) closeStreams() error {
 	return errors.Join(errs...)
 }
 
-// close ends the run. It returns the last recording, and what ended the run if not this call.
-func (r *run) close() (pipeline.Recording, error) {
-	err := r.session.Stop()
+// close ends the run. It returns the state of the last recording.
+func (r *run) close() pipeline.Recording {
+	_ = r.session.Stop() // follow reports what ended a run, and Recording what went wrong with its files
 	var last pipeline.Snapshot
 	r.session.Snapshot(&last)
 	_ = r.closeStreams() // they were only read or played, so nothing can be lost
-	return last.Recording, err
+	return last.Recording
 }

@@ -108,13 +108,10 @@ func (d *Desk) Stop() {
 
 func (d *Desk) release(r *run) {
 	d.background(func() func() {
-		recording, err := r.close()
+		recording := r.close()
 		return func() {
 			if r.recording {
 				d.recordingEnded(recording)
-			}
-			if err != nil {
-				d.say(Notice{topic: aboutSource, Level: Failure, Text: sentence(err), Action: "Start again", Do: d.Start})
 			}
 		}
 	})
@@ -146,6 +143,9 @@ func (d *Desk) follow() {
 	select {
 	case <-r.session.Done():
 		d.Stop()
+		if err := r.session.Err(); err != nil {
+			d.say(Notice{topic: aboutSource, Level: Failure, Text: sentence(err), Action: "Start again", Do: d.Start})
+		}
 	default:
 	}
 }

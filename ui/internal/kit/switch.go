@@ -45,6 +45,9 @@ func (s *Switch) CreateRenderer() fyne.WidgetRenderer {
 		if s.on {
 			fill, ink, left = look.Input, look.Panel, switchWidth-switchRim-knobSize
 		}
+		if s.Disabled() {
+			ink = look.Disabled
+		}
 		s.paint(track, fill)
 		knob.FillColor, label.Color = theme.Color(ink), theme.Color(look.Text)
 		top := float32(int(size.Height-switchHeight) / 2)

@@ -11,13 +11,15 @@ type Channel struct {
 	Waveform    *Waveform
 	Meter       *Meter
 	Spectrogram *Spectrogram // nil unless asked for
+	FullScale   float32      // what to draw it at
+
+	peak float32
 }
 
-// Bank is the scopes of an interleaved stream. They share one scale, so that
-// a quiet channel looks quiet.
+// Bank is the scopes of an interleaved stream.
 type Bank struct {
-	Channels  []Channel
-	FullScale float32 // follows the loudest peak on show
+	Channels []*Channel
+	Silent   bool // every sample on show is zero
 
 	rate         int
 	spectrograms bool
@@ -26,7 +28,7 @@ type Bank struct {
 
 // NewBank returns silent scopes for a stream.
 func NewBank(rate, channels int, spectrograms bool) *Bank {
-	b := &Bank{FullScale: faintestScale, rate: rate, spectrograms: spectrograms}
+	b := &Bank{rate: rate, spectrograms: spectrograms}
 	b.Resize(channels)
 	return b
 }
@@ -34,7 +36,7 @@ func NewBank(rate, channels int, spectrograms bool) *Bank {
 // Resize drops the last channels or adds silent ones.
 func (b *Bank) Resize(channels int) {
 	for len(b.Channels) < channels {
-		c := Channel{Waveform: NewWaveform(b.rate), Meter: NewMeter(b.rate)}
+		c := &Channel{FullScale: faintestScale, Waveform: NewWaveform(b.rate), Meter: NewMeter(b.rate)}
 		if b.spectrograms {
 			c.Spectrogram = NewSpectrogram(b.rate)
 		}
@@ -59,7 +61,7 @@ func (b *Bank) Feed(frames []float32, stride int) {
 	b.zoom(float32(count) / float32(b.rate))
 }
 
-func (c Channel) feed(samples []float32) {
+func (c *Channel) feed(samples []float32) {
 	c.Waveform.Feed(samples)
 	c.Meter.Feed(samples)
 	if c.Spectrogram != nil {
@@ -77,13 +79,21 @@ func tame(v float32) float32 {
 	return min(max(v, -largestSample), largestSample)
 }
 
-// zoom widens the scale at once and narrows it gently.
+// zoom widens the scales at once and narrows them gently. Each lies between
+// the channel's own peak and the loudest one's, so that a quiet channel looks
+// quiet and can still be seen.
 func (b *Bank) zoom(seconds float32) {
-	peak := float32(faintestScale)
+	var loudest float32
+	b.Silent = true
 	for _, c := range b.Channels {
-		peak = max(peak, c.Waveform.Peak())
+		peak := c.Waveform.Peak()
+		b.Silent = b.Silent && peak == 0
+		c.peak = max(peak, c.peak*(1-seconds/zoomSeconds), faintestScale)
+		loudest = max(loudest, c.peak)
 	}
-	b.FullScale = max(peak, b.FullScale*(1-seconds/zoomSeconds))
+	for _, c := range b.Channels {
+		c.FullScale = 0.8*c.peak + 0.2*loudest
+	}
 }
 
 // Rest drops the meters, for when the stream has stopped.

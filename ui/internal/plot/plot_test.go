@@ -114,8 +114,8 @@ func TestBankRecoversFromWildSamples(t *testing.T) {
 	for range 100 {
 		b.Feed(sine(8000, 1000, 0.1, 0.2), 1)
 	}
-	if rms, _ := b.Channels[0].Meter.Levels(); !(math.Abs(rms+23) < 0.1) || !(math.Abs(float64(b.FullScale)-0.1) < 0.01) {
-		t.Errorf("RMS %.1f dB and scale %g, want -23 and 0.1", rms, b.FullScale)
+	if rms, _ := b.Channels[0].Meter.Levels(); !(math.Abs(rms+23) < 0.1) || !(math.Abs(float64(b.Channels[0].FullScale)-0.1) < 0.01) {
+		t.Errorf("RMS %.1f dB and scale %g, want -23 and 0.1", rms, b.Channels[0].FullScale)
 	}
 }
 
@@ -126,8 +126,8 @@ func TestFeedingAndDrawingAllocateNothing(t *testing.T) {
 	allocs := testing.AllocsPerRun(5, func() {
 		b.Feed(frames, 2)
 		c := b.Channels[0]
-		c.Waveform.Draw(img, testInks, b.FullScale)
-		c.Spectrogram.Draw(img, testInks, b.FullScale)
+		c.Waveform.Draw(img, testInks, c.FullScale)
+		c.Spectrogram.Draw(img, testInks, c.FullScale)
 		c.Meter.Draw(img, testInks)
 		g.Clear(testInks)
 		g.Curve(func(x float64) float64 { return ErrorGainDB([]float64{1}, x) }, testInks.Trace)

@@ -39,7 +39,7 @@ func newInputs(v *View) *inputs {
 
 func (in *inputs) build() { in.fill(in.view, in.view.desk.Inputs, in.strip) }
 
-func (in *inputs) strip(i int, c plot.Channel) fyne.CanvasObject {
+func (in *inputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	d := in.view.desk
 	s := inputStrip{
 		on:    kit.NewSwitch("", func(on bool) { d.SetMic(i, on) }),
@@ -49,8 +49,8 @@ func (in *inputs) strip(i int, c plot.Channel) fyne.CanvasObject {
 	s.word.Bold, s.word.Align = true, fyne.TextAlignCenter
 	s.flag = kit.Middle(kit.Row(0, kit.Grow(), kit.AtLeast(68, 0, container.NewStack(s.plate, s.word)), kit.Grow()))
 	in.parts[i] = s
-	waveform := in.scope(func(img *image.RGBA, fullScale float32) {
-		c.Waveform.Draw(img, kit.Inks(either(d.MicOn(i), look.Input, look.Grid)), fullScale)
+	waveform := in.scope(func(img *image.RGBA) {
+		c.Waveform.Draw(img, kit.Inks(either(d.MicOn(i), look.Input, look.Grid)), c.FullScale)
 	})
 	number := kit.NewHeading(fmt.Sprint(d.Channels[i] + 1))
 	return kit.Row(3, kit.AtLeast(18, 0, number), s.on, kit.Grow(waveform, s.flag), in.meter(c.Meter, look.Input))

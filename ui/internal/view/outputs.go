@@ -46,7 +46,7 @@ const stripHead = 132
 
 func (out *outputs) build() { out.fill(out.view, out.view.desk.Outputs, out.strip) }
 
-func (out *outputs) strip(i int, c plot.Channel) fyne.CanvasObject {
+func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	colour := look.Output(i)
 	s := outputStrip{
 		listen:  kit.NewKey("Listen", theme.VolumeUpIcon(), func() { out.view.desk.ToggleListen(pipeline.Listen(i + 1)) }),
@@ -58,10 +58,10 @@ func (out *outputs) strip(i int, c plot.Channel) fyne.CanvasObject {
 	out.parts[i] = s
 	name := kit.NewHeading(fmt.Sprint("Output ", i+1))
 	name.SetColour(colour)
-	head := kit.Middle(kit.Column(0, kit.Row(0, name, kit.Grow(s.index)), s.listen, s.carries))
+	head := kit.Middle(kit.Column(0, kit.Pad(0, 1, kit.Row(0, name, kit.Grow(s.index))), s.listen, s.carries))
 
-	waveform := out.scope(func(img *image.RGBA, fullScale float32) { c.Waveform.Draw(img, kit.Inks(colour), fullScale) })
-	spectrogram := out.scope(func(img *image.RGBA, fullScale float32) { c.Spectrogram.Draw(img, kit.Inks(colour), fullScale) })
+	waveform := out.scope(func(img *image.RGBA) { c.Waveform.Draw(img, kit.Inks(colour), c.FullScale) })
+	spectrogram := out.scope(func(img *image.RGBA) { c.Spectrogram.Draw(img, kit.Inks(colour), c.FullScale) })
 	spectrogram.Pixels = image.Pt(plot.SpectrogramWidth, plot.SpectrogramHeight)
 	scopes := container.New(scopesLayout{c.Spectrogram}, waveform, spectrogram)
 	for _, hz := range labelledHz {

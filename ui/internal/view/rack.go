@@ -31,8 +31,8 @@ func newRack(header fyne.CanvasObject, whenEmpty string, gap float32) rack {
 }
 
 // fill gives the rack a strip for each of a bank's channels, if it has not got them.
-func (r *rack) fill(v *View, bank *plot.Bank, strip func(index int, c plot.Channel) fyne.CanvasObject) {
-	var channels []plot.Channel
+func (r *rack) fill(v *View, bank *plot.Bank, strip func(index int, c *plot.Channel) fyne.CanvasObject) {
+	var channels []*plot.Channel
 	if bank != nil {
 		channels = bank.Channels
 	}
@@ -47,15 +47,14 @@ func (r *rack) fill(v *View, bank *plot.Bank, strip func(index int, c plot.Chann
 	v.misplaced = true
 }
 
-func (r *rack) scope(draw func(img *image.RGBA, fullScale float32)) *kit.Scope {
-	bank := r.bank
-	s := kit.NewScope(func(img *image.RGBA) { draw(img, bank.FullScale) })
+func (r *rack) scope(draw func(img *image.RGBA)) *kit.Scope {
+	s := kit.NewScope(draw)
 	r.scopes = append(r.scopes, s)
 	return s
 }
 
 func (r *rack) meter(m *plot.Meter, colour fyne.ThemeColorName) fyne.CanvasObject {
-	return kit.AtLeast(meterWidth, 0, r.scope(func(img *image.RGBA, _ float32) { m.Draw(img, kit.Inks(colour)) }))
+	return kit.AtLeast(meterWidth, 0, r.scope(func(img *image.RGBA) { m.Draw(img, kit.Inks(colour)) }))
 }
 
 func (r *rack) animate() {

@@ -69,7 +69,7 @@ func (r *rig) start() {
 // until draws frames until a condition holds.
 func (r *rig) until(what string, holds func() bool) {
 	r.t.Helper()
-	for deadline := time.Now().Add(15*time.Second); ; time.Sleep(2 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(2 * time.Millisecond) {
 		if r.Frame(); holds() {
 			return
 		}

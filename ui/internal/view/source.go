@@ -137,7 +137,7 @@ func (s *source) show() {
 	}
 	s.showDemo()
 	s.files.SetText(cmp.Or(desk.FileNames(setup.Files.Paths), "One WAV or FLAC file with all microphones, or one file for each. You can drop them on the window."))
-	s.truth.SetText(cmp.Or(desk.FileNames(setup.Files.References), "With each source's own recording, the index is the true one."))
+	s.truth.SetText(cmp.Or(desk.FileNames(setup.Files.References), "Each source's own recording gives the true index."))
 	s.reveal(len(setup.Files.Paths) > 0, s.whenFiles)
 
 	showDevices(s.input, d.InputDevices(), setup.Device.Name, "Default input")

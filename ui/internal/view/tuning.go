@@ -10,6 +10,7 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
 )
 
 // methodWords gives each method a name for the list and a line of help.
@@ -51,7 +52,7 @@ func newTuning(v *View) *tuning {
 		freeze:  kit.NewSwitch("Freeze", d.SetFreeze),
 		reset:   kit.NewKey("Reset", theme.MediaReplayIcon(), d.Reset),
 	}
-	t.lagsGroup = helped(labelled("Lags", t.lags), "In samples. With gcca, two give the paper's form.")
+	t.lagsGroup = helped(kit.Column(2, kit.NewText("Lags", look.BodyText, look.Text), t.lags), "In samples. With gcca, two give the paper's form.")
 	t.ahead = newKnob("Look-ahead", "More delay buys better separation. A change restarts learning.",
 		func(float64) { d.Changed() }, typed(v, parseLookahead, d.SetLookahead))
 	t.ahead.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }

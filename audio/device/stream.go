@@ -18,7 +18,7 @@ const (
 	// It counts its own ticks, so that a suspended process loses nothing.
 	watchTick = 100 * time.Millisecond
 	// lostAfter is the silence that means a running device is gone.
-	lostAfter = 2 * time.Second
+	lostAfter = 2400 * time.Millisecond
 	// startWithin is the time that a sleeping device gets to wake.
 	startWithin = 6 * time.Second
 	// startBeats is the number of callbacks that show a device to be awake;
@@ -29,6 +29,8 @@ const (
 
 	// stopTimeout is how long a stream is waited for before it is left behind.
 	stopTimeout = time.Second
+	// lostTimeout is the same for a stream that is lost or quiet, whose owner has news to tell.
+	lostTimeout = 100 * time.Millisecond
 )
 
 // stream is the life of one PortAudio stream.
@@ -42,6 +44,7 @@ type stream struct {
 
 	native *portaudio.Stream // used in turn; nil while paused and after the end
 	beats  atomic.Int64      // callbacks so far
+	quiet  atomic.Bool       // callbacks have been missing for a second
 	paused atomic.Bool
 	lost   atomic.Pointer[error]
 
@@ -66,9 +69,13 @@ func (s *stream) Err() error {
 // hangs, and may be called again.
 func (s *stream) Close() error {
 	s.quitOnce.Do(func() { close(s.quit) })
+	timeout := stopTimeout
+	if s.Err() != nil || s.quiet.Load() {
+		timeout = lostTimeout
+	}
 	select {
 	case <-s.ended:
-	case <-time.After(stopTimeout):
+	case <-time.After(timeout):
 	}
 	return nil
 }
@@ -122,8 +129,11 @@ func (s *stream) watch(isServer bool) {
 		if now := s.beats.Load(); now != beats || s.paused.Load() {
 			beats, silence = now, 0
 		}
+		s.quiet.Store(silence >= time.Second)
+		// A server's output falls asleep again after each underflow.
+		awake := beats >= startBeats && (!isServer || s.dir == input)
 		switch {
-		case silence >= startWithin, silence >= lostAfter && beats >= startBeats:
+		case silence >= startWithin, silence >= lostAfter && awake:
 			s.lose()
 		case isServer && silence > 0 && silence%probeEvery == 0:
 			go s.probe()
@@ -151,7 +161,7 @@ func (s *stream) lose() {
 
 // end takes the stream out of the host and frees it.
 func (s *stream) end() {
-	if s.mute != nil && s.Err() == nil {
+	if s.mute != nil && s.Err() == nil && !s.quiet.Load() {
 		s.mute(true)
 	}
 	var native *portaudio.Stream

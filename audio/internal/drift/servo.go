@@ -9,7 +9,7 @@ const (
 	// cushionGrowth is what an underrun multiplies the cushion by.
 	cushionGrowth = 1.6
 	// cushionMemory is the time constant with which the cushion shrinks again.
-	cushionMemory = 60.0
+	cushionMemory = 30.0
 	// watchTime is the span over which the lowest slack is taken.
 	watchTime = 0.5
 	// settleTime is the time constant with which a wrong slack is mended.

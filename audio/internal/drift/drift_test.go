@@ -58,7 +58,8 @@ func (r *rig) writeBlock() {
 // checkSmooth fails on a sharper bend than the tone and a fade can make.
 func (r *rig) checkSmooth(t *testing.T, played []float32) {
 	t.Helper()
-	limit := level * math.Pow((2*math.Pi*r.hertz+3/fadeTime)/r.outRate, 2)
+	turn := (2*math.Pi*r.hertz + 3/fadeTime) / r.outRate
+	limit := level * turn * turn
 	for i := 2; i < len(played); i++ {
 		if bend := math.Abs(float64(played[i] - 2*played[i-1] + played[i-2])); bend > limit {
 			t.Fatalf("a click at %.4f s: bend %.2g, limit %.2g", float64(i)/r.outRate, bend, limit)

@@ -28,16 +28,10 @@ func dotConjAVX(dst *Complex, a, b []Complex)
 func powerAVX(dst []Real, frames, w []Complex)
 
 //go:noescape
-func crossAVX(dst *[4]Complex, a, b []Complex, stride, count int, weights *[4][]Real)
-
-//go:noescape
-func inverseRootAVX(dst, p []Real, floor, scale []float32)
+func crossAVX(dst *[4]Complex, a, b []Complex, stride int, weights [][4]float32)
 
 //go:noescape
 func addAcrossAVX(dst []float32, p []Real, gain *Real)
-
-//go:noescape
-func sumAlongAVX(dst *Real, p []Real, w []float32)
 
 //go:noescape
 func dotAVX(a, b []float32) float32
@@ -53,3 +47,9 @@ func radix4AVX(dst, src []Complex, n, stride int, twiddles []complex64)
 
 //go:noescape
 func transposeAVX(dst, src []Complex)
+
+//go:noescape
+func invertAVX(a []Complex, n int, floor *Real)
+
+//go:noescape
+func hermitianAVX(dst []Complex, n int, lower [][4]Complex, j int)

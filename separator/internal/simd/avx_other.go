@@ -34,20 +34,12 @@ func powerAVX(dst []Real, frames, w []Complex) {
 	powerGo(dst, frames, w)
 }
 
-func crossAVX(dst *[4]Complex, a, b []Complex, stride, count int, weights *[4][]Real) {
-	crossGo(dst, a, b, stride, count, weights)
-}
-
-func inverseRootAVX(dst, p []Real, floor, scale []float32) {
-	inverseRootGo(dst, p, floor, scale)
+func crossAVX(dst *[4]Complex, a, b []Complex, stride int, weights [][4]float32) {
+	crossGo(dst, a, b, stride, weights)
 }
 
 func addAcrossAVX(dst []float32, p []Real, gain *Real) {
 	addAcrossGo(dst, p, gain)
-}
-
-func sumAlongAVX(dst *Real, p []Real, w []float32) {
-	sumAlongGo(dst, p, w)
 }
 
 func dotAVX(a, b []float32) float32 {
@@ -68,4 +60,12 @@ func radix4AVX(dst, src []Complex, _, stride int, twiddles []complex64) {
 
 func transposeAVX(dst, src []Complex) {
 	transposeGo(dst, src)
+}
+
+func invertAVX(a []Complex, n int, floor *Real) {
+	invertGo(a, n, floor)
+}
+
+func hermitianAVX(dst []Complex, n int, lower [][4]Complex, j int) {
+	hermitianGo(dst, n, lower, j)
 }

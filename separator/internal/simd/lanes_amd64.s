@@ -197,25 +197,20 @@ test:
 	VZEROUPPER
 	RET
 
-// WEIGH adds the product in Y12+iY13, weighted by the Real at w+AX, to re+i·im.
-#define WEIGH(w, re, im) \
-	VMOVUPS     (w)(AX*1), Y14; \
-	VFMADD231PS Y14, Y12, re;   \
-	VFMADD231PS Y14, Y13, im
+// WEIGH adds the product in Y12+iY13, times weight j at AX, to re+i·im.
+#define WEIGH(j, re, im) \
+	VBROADCASTSS (4*j)(AX), Y14; \
+	VFMADD231PS  Y14, Y12, re;   \
+	VFMADD231PS  Y14, Y13, im
 
-TEXT ·crossAVX(SB), NOSPLIT, $0-80
+TEXT ·crossAVX(SB), NOSPLIT, $0-88
 	MOVQ    dst+0(FP), DI
 	MOVQ    a_base+8(FP), SI
 	MOVQ    b_base+32(FP), DX
 	MOVQ    stride+56(FP), BX
-	MOVQ    count+64(FP), CX
-	MOVQ    weights+72(FP), AX
-	MOVQ    (AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    48(AX), R10
-	MOVQ    72(AX), R11
+	MOVQ    weights_base+64(FP), AX
+	MOVQ    weights_len+72(FP), CX
 	SHLQ    $6, BX
-	XORQ    AX, AX
 	VMOVUPS (DI), Y0
 	VMOVUPS 32(DI), Y1
 	VMOVUPS 64(DI), Y2
@@ -232,13 +227,13 @@ loop:
 	VMULPS       Y9, Y10, Y13
 	VFMADD231PS  Y9, Y11, Y12
 	VFNMADD231PS Y8, Y11, Y13
-	WEIGH(R8, Y0, Y1)
-	WEIGH(R9, Y2, Y3)
-	WEIGH(R10, Y4, Y5)
-	WEIGH(R11, Y6, Y7)
+	WEIGH(0, Y0, Y1)
+	WEIGH(1, Y2, Y3)
+	WEIGH(2, Y4, Y5)
+	WEIGH(3, Y6, Y7)
 	ADDQ         BX, SI
 	ADDQ         BX, DX
-	ADDQ         $32, AX
+	ADDQ         $16, AX
 	DECQ         CX
 	JNZ          loop
 
@@ -250,32 +245,6 @@ loop:
 	VMOVUPS Y5, 160(DI)
 	VMOVUPS Y6, 192(DI)
 	VMOVUPS Y7, 224(DI)
-	VZEROUPPER
-	RET
-
-TEXT ·inverseRootAVX(SB), NOSPLIT, $0-96
-	MOVQ dst_base+0(FP), DI
-	MOVQ dst_len+8(FP), CX
-	MOVQ p_base+24(FP), SI
-	MOVQ floor_base+48(FP), R8
-	MOVQ scale_base+72(FP), R9
-	JMP  test
-
-loop:
-	VBROADCASTSS (R8), Y0
-	VBROADCASTSS (R9), Y1
-	VADDPS       (SI), Y0, Y0
-	VRSQRTPS     Y0, Y0
-	VMULPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (DI)
-	ADDQ         $4, R8
-	ADDQ         $4, R9
-	ADDQ         $32, SI
-	ADDQ         $32, DI
-
-test:
-	DECQ CX
-	JGE  loop
 	VZEROUPPER
 	RET
 
@@ -298,28 +267,6 @@ loop:
 test:
 	DECQ CX
 	JGE  loop
-	VZEROUPPER
-	RET
-
-TEXT ·sumAlongAVX(SB), NOSPLIT, $0-56
-	MOVQ   dst+0(FP), DI
-	MOVQ   p_base+8(FP), SI
-	MOVQ   p_len+16(FP), CX
-	MOVQ   w_base+32(FP), DX
-	VXORPS Y0, Y0, Y0
-	JMP    test
-
-loop:
-	VBROADCASTSS (DX), Y1
-	VMULPS       (SI), Y1, Y1 // an add waits less for its sum than a fused one
-	VADDPS       Y1, Y0, Y0
-	ADDQ         $32, SI
-	ADDQ         $4, DX
-
-test:
-	DECQ    CX
-	JGE     loop
-	VMOVUPS Y0, (DI)
 	VZEROUPPER
 	RET
 

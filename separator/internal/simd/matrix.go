@@ -5,6 +5,34 @@ package simd
 // rounding in a nearly singular matrix gives a large inverse and never a
 // negative or infinite one.
 func Invert(a []Complex, n int, floor *Real) {
+	if a = a[:n*n]; fast && n > 0 {
+		invertAVX(a, n, floor)
+		return
+	}
+	invertGo(a, n, floor)
+}
+
+// Hermitian fills an n×n matrix from the j-th value of each entry of its lower
+// triangle, given row by row.
+func Hermitian(dst []Complex, n int, lower [][4]Complex, j int) {
+	if dst, lower = dst[:n*n], lower[:n*(n+1)/2]; fast && n > 0 {
+		hermitianAVX(dst, n, lower, j&3)
+		return
+	}
+	hermitianGo(dst, n, lower, j&3)
+}
+
+func hermitianGo(dst []Complex, n int, lower [][4]Complex, j int) {
+	for row := range n {
+		for column, entry := range lower[row*(row+1)/2:][:row+1] {
+			dst[column*n+row] = entry[j]
+			dst[column*n+row].Conj()
+			dst[row*n+column] = entry[j]
+		}
+	}
+}
+
+func invertGo(a []Complex, n int, floor *Real) {
 	minusOne := Splat(-1)
 	for i := range n {
 		row := a[i*n : (i+1)*n]
@@ -17,16 +45,16 @@ func Invert(a []Complex, n int, floor *Real) {
 		}
 		// The pivot row is kept negated while it is added to the others.
 		row[i] = Complex{Re: Splat(1)}
-		Scale(row, row, &scale)
+		scaleGo(row, row, &scale)
 		for j := range n {
 			if j != i {
 				other := a[j*n : (j+1)*n]
 				factor := other[i]
 				other[i] = Complex{}
-				AddScaled(other, row, &factor)
+				addScaledGo(other, row, &factor)
 			}
 		}
-		Scale(row, row, &minusOne)
+		scaleGo(row, row, &minusOne)
 	}
 }
 

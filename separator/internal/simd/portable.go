@@ -1,7 +1,5 @@
 package simd
 
-import "math"
-
 func (c *Complex) addProduct(a, b *Complex) {
 	for l := range Lanes {
 		re, im := a.Re[l]*b.Re[l]-a.Im[l]*b.Im[l], a.Re[l]*b.Im[l]+a.Im[l]*b.Re[l]
@@ -74,24 +72,16 @@ func powerGo(dst []Real, frames, w []Complex) {
 	}
 }
 
-func crossGo(dst *[4]Complex, a, b []Complex, stride, count int, weights *[4][]Real) {
-	for t := range count {
+func crossGo(dst *[4]Complex, a, b []Complex, stride int, weights [][4]float32) {
+	for t := range weights {
 		var product Complex
 		product.addProductConj(&a[t*stride], &b[t*stride])
-		for j := range dst {
+		for j, w := range &weights[t] {
 			sum := &dst[j]
-			for l, w := range &weights[j][t] {
+			for l := range Lanes {
 				sum.Re[l] += w * product.Re[l]
 				sum.Im[l] += w * product.Im[l]
 			}
-		}
-	}
-}
-
-func inverseRootGo(dst, p []Real, floor, scale []float32) {
-	for t := range dst {
-		for l := range Lanes {
-			dst[t][l] = scale[t] / float32(math.Sqrt(float64(p[t][l]+floor[t])))
 		}
 	}
 }
@@ -100,16 +90,6 @@ func addAcrossGo(dst []float32, p []Real, gain *Real) {
 	for t := range dst {
 		dst[t] += dotGo(p[t][:], gain[:])
 	}
-}
-
-func sumAlongGo(dst *Real, p []Real, w []float32) {
-	var sum Real
-	for t := range p {
-		for l := range Lanes {
-			sum[l] += w[t] * p[t][l]
-		}
-	}
-	*dst = sum
 }
 
 func dotGo(a, b []float32) float32 {

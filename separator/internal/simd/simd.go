@@ -94,29 +94,18 @@ func Power(dst []Real, frames, w []Complex) {
 	powerGo(dst, frames, w)
 }
 
-// Cross adds Σ weights[j][t]·a[t·stride]·conj(b[t·stride]) over t < count to
-// dst[j]: one entry of four weighted covariance matrices.
-func Cross(dst *[4]Complex, a, b []Complex, stride, count int, weights *[4][]Real) {
-	if count <= 0 {
+// Cross adds Σ weights[t][j]·a[t·stride]·conj(b[t·stride]) over each t of
+// weights to dst[j]: one entry of four weighted covariance matrices.
+func Cross(dst *[4]Complex, a, b []Complex, stride int, weights [][4]float32) {
+	if len(weights) == 0 {
 		return
 	}
-	_, _ = a[(count-1)*stride], b[(count-1)*stride]
-	_, _, _, _ = weights[0][count-1], weights[1][count-1], weights[2][count-1], weights[3][count-1]
-	if fast {
-		crossAVX(dst, a, b, stride, count, weights)
+	if last := (len(weights) - 1) * stride; fast {
+		_, _ = &a[last], &b[last]
+		crossAVX(dst, a, b, stride, weights)
 		return
 	}
-	crossGo(dst, a, b, stride, count, weights)
-}
-
-// InverseRoot sets dst[t] = scale[t]/√(p[t]+floor[t]) for each t of dst, to
-// about 11 bits.
-func InverseRoot(dst, p []Real, floor, scale []float32) {
-	if p, floor, scale = p[:len(dst)], floor[:len(dst)], scale[:len(dst)]; fast {
-		inverseRootAVX(dst, p, floor, scale)
-		return
-	}
-	inverseRootGo(dst, p, floor, scale)
+	crossGo(dst, a, b, stride, weights)
 }
 
 // AddAcross adds Σ gain[l]·p[t][l] over the lanes to dst[t] for each t of dst.
@@ -126,15 +115,6 @@ func AddAcross(dst []float32, p []Real, gain *Real) {
 		return
 	}
 	addAcrossGo(dst, p, gain)
-}
-
-// SumAlong sets dst = Σ w[t]·p[t] over each t of p.
-func SumAlong(dst *Real, p []Real, w []float32) {
-	if w = w[:len(p)]; fast {
-		sumAlongAVX(dst, p, w)
-		return
-	}
-	sumAlongGo(dst, p, w)
 }
 
 // Dot returns Σ a[i]·b[i] over each i of a.

@@ -14,8 +14,9 @@ type operands struct {
 	outReal, p   []Real
 	outFlat, u   []float32
 	twiddles     []complex64
-	weights      [4][]Real
+	weights      [][4]float32
 	crossProduct [4]Complex
+	lower        [][4]Complex
 }
 
 const width = 4 // elements in a matrix row
@@ -45,7 +46,13 @@ func newOperands(n int) *operands {
 	}
 	o := &operands{
 		n: n, out: complexes(), a: complexes(), b: complexes(), outReal: reals(), p: reals(),
-		outFlat: flat(n+1, -1), u: flat(n*Lanes+2, 0.1), weights: [4][]Real{reals(), reals(), reals(), reals()},
+		outFlat: flat(n+1, -1), u: flat(n*Lanes+2, 0.1),
+	}
+	for range n {
+		o.weights = append(o.weights, [4]float32(flat(4, 0)))
+	}
+	for range 10 {
+		o.lower = append(o.lower, [4]Complex(complexes()))
 	}
 	for range 3 * n {
 		o.twiddles = append(o.twiddles, complex(rng.Float32(), rng.Float32()))
@@ -76,14 +83,19 @@ var kernels = []struct {
 	{"MatVec", 1e-5, func(o *operands) { MatVec(o.out[:o.n], o.a, o.b[:width]) }},
 	{"DotConj", 1e-5, func(o *operands) { DotConj(&o.out[0], o.a[:o.n], o.b) }},
 	{"Power", 1e-5, func(o *operands) { Power(o.outReal[:o.n], o.a, o.b[:width]) }},
-	{"Cross", 1e-5, func(o *operands) { Cross(&o.crossProduct, o.a, o.a[1:], width, o.n, &o.weights) }},
-	{"InverseRoot", 5e-4, func(o *operands) { InverseRoot(o.outReal[:o.n], o.p, o.u, o.u[1:]) }},
+	{"Cross", 1e-5, func(o *operands) { Cross(&o.crossProduct, o.a, o.a[1:], width, o.weights) }},
 	{"AddAcross", 1e-5, func(o *operands) { AddAcross(o.outFlat[:o.n], o.p, &o.a[0].Re) }},
-	{"SumAlong", 1e-5, func(o *operands) { SumAlong(&o.outReal[0], o.p[:o.n], o.u) }},
 	{"Dot", 1e-5, func(o *operands) { o.outFlat[0] = Dot(o.u[:o.n*7], o.u[1:]) }},
 	{"Radix2", 1e-5, func(o *operands) { Butterflies(o.out, o.a[:o.n/2*4], 2, 2, o.twiddles) }},
 	{"Radix3", 1e-5, func(o *operands) { Butterflies(o.out, o.a[:o.n/2*6], 3, 2, o.twiddles) }},
 	{"Radix4", 1e-5, func(o *operands) { Butterflies(o.out, o.a[:o.n/3*12], 4, 3, o.twiddles) }},
+	{"Hermitian", 0, func(o *operands) { Hermitian(o.out, min(o.n, 4), o.lower, 2) }},
+	{"Invert", 1e-5, func(o *operands) {
+		n, heavy := min(o.n, 4), Splat(9)
+		Hermitian(o.out, n, o.lower, 0)
+		AddDiagonal(o.out, n, &heavy)
+		Invert(o.out, n, &o.p[0])
+	}},
 	{"Transpose", 0, func(o *operands) { Transpose(o.out, o.a[:o.n/2*Lanes]) }},
 }
 

@@ -1,0 +1,86 @@
+package room
+
+import (
+	"sync/atomic"
+	"time"
+
+	"unbraid/separator"
+)
+
+// lesson is what the audio path hands over for one update, and gets back.
+type lesson struct {
+	samples []float32 // heard since the last lesson
+	mics    separator.MicSet
+	reset   bool
+	bank    *bank // to write the new filters to
+	learnt  bool  // whether they were written
+}
+
+// tutor runs lessons, at once or on a goroutine of its own. That goroutine
+// polls, because waking it would take a lock on the audio path.
+type tutor struct {
+	lesson
+	learner    *learner
+	partition  partition
+	background bool
+	busy       atomic.Bool // the lesson belongs to the tutor while this is set
+	stop, done chan struct{}
+}
+
+const pollEvery = 5 * time.Millisecond
+
+func (t *tutor) runInBackground() {
+	t.background, t.stop, t.done = true, make(chan struct{}), make(chan struct{})
+	tick := time.NewTicker(pollEvery)
+	go func() {
+		defer close(t.done)
+		defer tick.Stop()
+		for {
+			select {
+			case <-t.stop:
+				return
+			case <-tick.C:
+				if t.busy.Load() {
+					t.teach()
+					t.busy.Store(false)
+				}
+			}
+		}
+	}()
+}
+
+func (t *tutor) start() {
+	if t.background {
+		t.busy.Store(true)
+		return
+	}
+	t.teach()
+}
+
+func (t *tutor) teach() {
+	n := t.learner
+	if t.reset {
+		n.reset()
+	}
+	changed := t.mics != n.mics
+	n.use(t.mics)
+	t.learnt = false
+	if n.hear(t.samples) == 0 && !changed || !n.ready() {
+		return
+	}
+	if since, ok := n.moves.moved(n); ok {
+		n.history.distrust(since)
+	}
+	n.learn(n.sweepsFor(), true)
+	if t.learnt = n.filters(&t.bank.filter, refitSteps); t.learnt {
+		t.partition.prepare(t.bank)
+	}
+}
+
+func (t *tutor) close() {
+	if t.background {
+		close(t.stop)
+		<-t.done
+	}
+	t.learner.crew.close()
+}

@@ -19,3 +19,9 @@ func TestContract(t *testing.T) {
 		})
 	}
 }
+
+func TestDegenerateInput(t *testing.T) {
+	for seed := range uint64(18) {
+		contract.Degenerate(t, gcca.New, []separator.Method{separator.GCCA, separator.CCA}[seed%2], seed)
+	}
+}

@@ -148,6 +148,19 @@ func TestTooAlike(t *testing.T) {
 	}
 }
 
+func TestChangingPowerPartsEqualSpectra(t *testing.T) {
+	signals := [][]float32{scene.Paper(1, 48000, 0).Sources[0], scene.Paper(2, 48000, 0).Sources[0]}
+	for n := range signals[0] {
+		if n/3000%2 == 0 {
+			signals[0][n] /= 10
+		}
+	}
+	mix := contract.Build(t, scene.Spec{Rate: 16000, Mics: 2, Sources: 2, Duration: 3 * time.Second, Seed: 1, Noise: 0.001, Signals: signals})
+	if got := stream.Index(t, mix, separator.Params{}); got > -25 {
+		t.Errorf("the index is %.1f dB", got)
+	}
+}
+
 func TestOfflineTakesAnyRecording(t *testing.T) {
 	mix := speech(t, 3, 2, 8)
 	for name, samples := range map[string][]float32{"empty": nil, "one frame": mix.Samples[3000:3003], "short": mix.Samples[3000:3600], "silent": make([]float32, 9000)} {

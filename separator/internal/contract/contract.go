@@ -20,7 +20,7 @@ type Subject struct {
 	New    Constructor
 	Params separator.Params
 	// Scene is the input, with more microphones than sources so that one may
-	// leave. The zero value is 4 s of two sources at three microphones, at 8 kHz
+	// leave. The zero value is 2.5 s of two sources at three microphones, at 8 kHz
 	// and without delays.
 	Scene scene.Spec
 	// Index, if not zero, is the index in dB that every output must reach by the
@@ -36,7 +36,7 @@ const maxLift = 8
 // Run tests the subject, in one subtest per promise.
 func Run(t *testing.T, s Subject) {
 	if s.Scene.Rate == 0 {
-		s.Scene = scene.Spec{Rate: 8000, Mics: 3, Sources: 2, Duration: 4 * time.Second, Seed: 1, Noise: 0.001, Sound: scene.Coloured}
+		s.Scene = scene.Spec{Rate: 8000, Mics: 3, Sources: 2, Duration: 2500 * time.Millisecond, Seed: 1, Noise: 0.001, Sound: scene.Coloured}
 	}
 	mix := Build(t, s.Scene)
 	for _, promise := range []struct {

@@ -147,13 +147,12 @@ func (m *Model) RowPower(i int) float64 {
 	return power
 }
 
-// evenWeight weighs the present block so that the level of the input does not
-// matter, and a burst counts no more than loud speech. The level is a geometric
-// mean, which a burst hardly moves.
-func (m *Model) evenWeight() float64 {
-	const levelTime, loud = 4.0, 20 // seconds; times the level
-	m.logLevel += (math.Log(m.Power) - m.logLevel) * blockTime / min(m.learnt+blockTime, levelTime)
-	return 1 / (m.Power + loud*math.Exp(m.logLevel))
+// loud takes the present block and returns the power of loud speech at the
+// input's recent level. The level is a geometric mean, which a burst hardly moves.
+func (m *Model) loud() float64 {
+	const memory, aboveLevel = 4.0, 20 // seconds; times
+	m.logLevel += (math.Log(m.Power) - m.logLevel) * blockTime / min(m.learnt+blockTime, memory)
+	return aboveLevel * math.Exp(m.logLevel)
 }
 
 // observe adds the present block to the statistics.

@@ -102,7 +102,7 @@ func (b *batch) observe() {
 	m := b.model
 	m.look(b.block.measure(m.Lags))
 	if m.Block[0].Trace() > 0 {
-		m.observe(1)
+		m.observe(min(1, m.loud()/m.Power)) // a burst counts no more than loud speech
 	}
 	b.block.next()
 }

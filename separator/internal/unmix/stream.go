@@ -82,7 +82,7 @@ func (s *Stream) learn() {
 	if m.learnt == 0 {
 		s.restart()
 	}
-	m.observe(m.evenWeight())
+	m.observe(1 / (m.Power + m.loud())) // the level does not matter, and a burst counts no more than loud speech
 	if s.change.changed(m) {
 		m.forget()
 		return

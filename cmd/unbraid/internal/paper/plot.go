@@ -144,6 +144,7 @@ func (f *figure) sweep(all []sweepPoint) *plot.Plot {
 			p.Legend.Add(string(method), line, marks)
 		}
 	}
+	p.X.Min, p.X.Max = 0.8*p.X.Min, 1.25*p.X.Max
 	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 	p.Y.Max, p.Legend.Top, p.Legend.Left = 0, true, true
 	return p

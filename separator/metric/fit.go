@@ -93,7 +93,6 @@ func fitWindow(window []observation, outputs, references int) windowFit {
 // The product of two fits, to alternate frames, has errors that cancel, and
 // their spread says how much of the sum to doubt.
 func filteredExcess(window []observation, flat *regression) []float64 {
-	const doubt = 3 // standard errors
 	n := flat.references
 	excess, variance, weights := make([]float64, len(flat.gains)), make([]float64, len(flat.gains)), make([]float64, n)
 	if len(window) < 2*n {
@@ -118,11 +117,25 @@ func filteredExcess(window []observation, flat *regression) []float64 {
 			}
 		}
 	}
-	for i, sum := range excess {
-		excess[i] = 0
-		if chance := doubt * doubt * variance[i]; sum > math.Sqrt(chance) {
-			excess[i] = (sum - chance/sum) / weights[i%n]
-		}
+	for k := range flat.outputs {
+		judgeExcess(excess[k*n:][:n], variance[k*n:][:n], weights)
 	}
 	return excess
+}
+
+// judgeExcess turns one output's sums into means. If none is beyond chance, the
+// output is taken to be unfiltered. Otherwise all its paths are filtered, and
+// none is taken to be fainter than can be resolved.
+func judgeExcess(sums, variances, weights []float64) {
+	const doubt = 4 // standard errors
+	filtered := false
+	for l, sum := range sums {
+		filtered = filtered || sum > doubt*math.Sqrt(variances[l])
+	}
+	for l, sum := range sums {
+		sums[l] = 0
+		if filtered {
+			sums[l] = max(sum, math.Sqrt(variances[l])) / weights[l]
+		}
+	}
 }

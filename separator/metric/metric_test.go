@@ -141,7 +141,7 @@ func TestTrackerFollowsAChange(t *testing.T) {
 	for _, g := range [][]float64{{1, 0.5, 0.7}, {0.01, -1, 0.01}} {
 		f := withGains(t, m, g...)
 		tracker.Feed(apply(f, m.Samples), m.References())
-		agree(t, tracker.Read(), filteredImages(m, f), 1)
+		agree(t, tracker.Read(), filteredImages(m, f), 2)
 	}
 	tracker.Reset()
 	noneKnown(t, "after Reset", tracker.Read())

@@ -73,10 +73,6 @@ func makeRuns(seed uint64, speech [][]float32) ([]run, error) {
 	if err != nil {
 		return nil, err
 	}
-	unfit, err := learn(gcca.New, shape, m)
-	if err != nil {
-		return nil, err
-	}
 	n := spec.Sources
 	results := map[string]result{
 		"learnt":      learnt,
@@ -87,7 +83,10 @@ func makeRuns(seed uint64, speech [][]float32) ([]run, error) {
 		"one output":  learnt.remixed(1, leaky(math.Pow(10, -0.3-1.5*rng.Float64()), rng)),
 	}
 	if group == inRoom {
-		results["no delays allowed"] = unfit
+		results["bands swapped"] = learnt.swappedBelow(200 + 600*rng.Float64())
+		if results["no delays allowed"], err = learn(gcca.New, shape, m); err != nil {
+			return nil, err
+		}
 	}
 	if n > 2 {
 		shape.Sources--
@@ -156,6 +155,35 @@ func (r result) remixed(n int, gain func(to, from int) float64) result {
 		}
 	}
 	return mixed
+}
+
+// swappedBelow makes the first two outputs trade all below a frequency in Hz:
+// the usual way for separation per frequency to fail.
+func (r result) swappedBelow(cutoff float64) result {
+	const reach = 64
+	lowPass := make([]float32, 2*reach+1)
+	for i := range lowPass {
+		t := math.Pi * (float64(i-reach) + 1e-9)
+		lowPass[i] = float32(math.Sin(2*cutoff/rate*t) / t * (1 + math.Cos(t/reach)) / 2)
+	}
+	// swap works on two sequences in x, of n samples a stride apart.
+	swap := func(dst, x []float32, first, second, n, stride int) {
+		for i := range n {
+			var low float32
+			for j := max(0, i-reach); j < min(n, i+reach+1); j++ {
+				low += lowPass[j-i+reach] * (x[second+j*stride] - x[first+j*stride])
+			}
+			dst[first+i*stride] += low
+			dst[second+i*stride] -= low
+		}
+	}
+	swapped, f := result{slices.Clone(r.outputs), r.filter}, r.filter
+	swapped.filter.Coefs = slices.Clone(f.Coefs)
+	swap(swapped.outputs, r.outputs, 0, 1, len(r.outputs)/f.Sources, f.Sources)
+	for mic := range f.Mics {
+		swap(swapped.filter.Coefs, f.Coefs, mic*f.Taps, (f.Mics+mic)*f.Taps, f.Taps, 1)
+	}
+	return swapped
 }
 
 func leaky(deviation float64, rng *rand.Rand) func(to, from int) float64 {

@@ -13,6 +13,8 @@ entry    := $(share)/applications/unbraid.desktop
 svg      := $(share)/icons/hicolor/scalable/apps/unbraid.svg
 png      := $(share)/icons/hicolor/256x256/apps/unbraid.png
 
+installed := '$(binary)' '$(entry)' '$(svg)' '$(png)'
+
 # A desktop need not have another prefix on its PATH.
 command     := $(if $(filter /usr /usr/local,$(PREFIX)),unbraid,"$(PREFIX)/bin/unbraid")
 has_display := $(or $(DISPLAY),$(filter-out Linux,$(shell uname -s)))
@@ -55,7 +57,7 @@ lint: ## Check with gofmt, golangci-lint and go vet
 	.ci/lint
 
 install: bin/unbraid ## Install the program, its desktop entry and its icon under PREFIX
-	for file in '$(binary)' '$(entry)' '$(svg)' '$(png)'; do install -d "$$(dirname "$$file")" || exit; done
+	umask 022; for file in $(installed); do mkdir -p "$$(dirname "$$file")" || exit; done
 	install -m 755 bin/unbraid '$(binary)'
 	install -m 644 assets/icon.svg '$(svg)'
 	install -m 644 assets/icon.png '$(png)'
@@ -63,7 +65,7 @@ install: bin/unbraid ## Install the program, its desktop entry and its icon unde
 	chmod 644 '$(entry)'
 
 uninstall: ## Remove what install put under PREFIX
-	rm -f '$(binary)' '$(entry)' '$(svg)' '$(png)'
+	rm -f $(installed)
 
 dist: build ## Build a Debian package in dist/
 	@.ci/packages dist

@@ -6,6 +6,7 @@ import (
 	"unbraid/audio"
 	"unbraid/separator"
 	"unbraid/separator/metric"
+	"unbraid/separator/pipeline/internal/meter"
 )
 
 // Findings is what a run has found in its input, and what it chose to do.
@@ -32,9 +33,9 @@ type IndexKind int
 
 // The kinds of index, from the least to the most trustworthy.
 const (
-	Estimated IndexKind = iota // blind, from the outputs
-	Measured                   // from solo takes
-	True                       // from a demo's mixing or from references
+	Estimated = IndexKind(meter.Estimated) // blind, from the outputs
+	Measured  = IndexKind(meter.Measured)  // from solo takes
+	True      = IndexKind(meter.True)      // from a demo's mixing or from references
 )
 
 // Snapshot is the state of a Session at one moment.
@@ -68,4 +69,6 @@ type Recording struct {
 	Frames int64 // written to input.wav
 	Lost   int64 // of those, filled with silence because the disk fell behind
 	Err    error // what ended it early, such as a full disk; sound goes on
+
+	SetAside []string // once it has ended, the new names of an earlier run's extra outputs
 }

@@ -148,7 +148,7 @@ func TestAtKeepsTheMeaningInSeconds(t *testing.T) {
 	p := sample
 	p.Params.PaperRule = false
 	q := p.At(48000)
-	if math.Abs(q.Mu-0.0005) > 1e-12 || math.Abs(math.Pow(q.BetaY, 3)-0.98) > 1e-12 {
+	if math.Abs(q.Mu-0.0005) > 1e-12 || math.Abs(q.BetaY*q.BetaY*q.BetaY-0.98) > 1e-12 {
 		t.Errorf("mu %g, beta %g", q.Mu, q.BetaY)
 	}
 	if !slices.Equal(q.Lags, []int{3, 6, 24}) || !slices.Equal(q.B, []float64{0, 0, -0.4548, 0, 0, 1, 0, 0, 0.25}) {

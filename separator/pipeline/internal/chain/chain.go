@@ -1,0 +1,196 @@
+// Package chain is the way that all sound takes, from files, demos and devices
+// alike: conditioning, the method, the denoiser and a last guard.
+package chain
+
+import (
+	"math"
+
+	"unbraid/separator"
+	"unbraid/separator/internal/probe"
+	"unbraid/separator/pipeline/internal/condition"
+)
+
+const fadeSeconds = 0.04
+
+// Signals are where Process puts its results. Each has a channel for every
+// microphone; the outputs come first, and the channels after them are silent.
+type Signals struct {
+	Clean []float32 // the microphones as the method hears them
+	Plain []float32 // the method's own outputs; may be nil
+	Out   []float32
+}
+
+// State is what a Chain is doing. Its strings are constants.
+type State struct {
+	condition.Report
+	Method     separator.Method
+	Why        string
+	Sources    int
+	WhySources string
+	Counted    int // sources that were clear in the signal, or 0
+	NeedsRoom  bool
+	InUse      separator.MicSet
+
+	Latency, PlainLatency int // frames by which Out and Plain trail the input
+}
+
+// Chain separates one stream. Its result does not depend on how the stream is
+// cut. One goroutine uses it, and with Config.Live nothing but New and Close
+// waits, locks or allocates.
+type Chain struct {
+	config      Config
+	params      *separator.Params
+	conditioner *condition.Conditioner
+	probe       *probe.Probe
+	opinion     opinion
+	guard       guard
+	inUse       separator.MicSet
+
+	engine  *Engine
+	retired *Engine // still heard while it fades out
+
+	heard, leaving *lane
+	fade           []float32 // the weight of heard, by frame
+	fadeAt         int       // negative while the delays of heard fill
+}
+
+// New makes a Chain. It keeps p, which the caller must not change.
+func New(config Config, p *separator.Params) (*Chain, error) {
+	sources, _ := config.Sources(p, 0)
+	engine, err := config.Build(p, sources)
+	if err != nil {
+		return nil, err
+	}
+	c := &Chain{
+		config: config, params: p, engine: engine, heard: engine.lanes[0],
+		conditioner: condition.New(config.Rate, config.Mics),
+		probe:       probe.New(config.Rate, config.Mics),
+		guard:       newGuard(config.Rate, config.Mics),
+		inUse:       separator.AllMics(config.Mics),
+		fade:        make([]float32, int(fadeSeconds*float64(config.Rate))),
+	}
+	for i := range c.fade {
+		c.fade[i] = float32(0.5 - 0.5*math.Cos(math.Pi*float64(i)/float64(len(c.fade))))
+	}
+	return c, nil
+}
+
+// Process separates the interleaved frames of src.
+func (c *Chain) Process(dst Signals, src []float32) {
+	mics := c.config.Mics
+	for at := 0; at+mics <= len(src); {
+		frames, ticked := c.conditioner.Process(dst.Clean[at:], src[at:])
+		end := at + frames*mics
+		clean, out := dst.Clean[at:end], dst.Out[at:end]
+		if c.probes() {
+			c.probe.Feed(clean)
+		}
+		c.runLanes(clean, frames)
+		if dst.Plain != nil {
+			Widen(dst.Plain[at:end], c.heard.plain, mics, c.heard.sources)
+		}
+		width := c.mix(out)
+		c.guard.process(out, clean, width)
+		if ticked {
+			c.steer()
+		}
+		at = end
+	}
+}
+
+// probes reports whether anything hangs on the probe's verdict.
+func (c *Chain) probes() bool { return c.engine.method != separator.Room || c.params.Sources == 0 }
+
+// runLanes runs the lanes that are heard, and every lane of Auto until it has
+// decided, so that the winner has lost no time.
+func (c *Chain) runLanes(clean []float32, frames int) {
+	if c.leaving != nil {
+		c.leaving.process(clean, frames)
+	}
+	for _, l := range c.engine.lanes {
+		if l == c.heard || !c.opinion.decided && l != c.leaving {
+			l.process(clean, frames)
+		}
+	}
+}
+
+// mix writes what is heard to out, and returns the channels that may have sound.
+func (c *Chain) mix(out []float32) int {
+	mics := c.config.Mics
+	Widen(out, c.heard.out, mics, c.heard.sources)
+	if c.leaving == nil {
+		return c.heard.sources
+	}
+	width := max(c.heard.sources, c.leaving.sources)
+	for f := 0; f*mics < len(out) && c.fadeAt < len(c.fade); f++ {
+		weight, frame := c.fade[max(c.fadeAt, 0)], out[f*mics:][:width]
+		for k := range frame {
+			frame[k] *= weight
+		}
+		for k, v := range c.leaving.out[f*c.leaving.sources:][:c.leaving.sources] {
+			frame[k] += (1 - weight) * v
+		}
+		c.fadeAt++
+	}
+	return width
+}
+
+// Widen copies frames of narrow channels into the first channels of frames of
+// wide channels, and silences the rest. It fills dst.
+func Widen(dst, src []float32, wide, narrow int) {
+	if wide == narrow {
+		copy(dst, src)
+		return
+	}
+	clear(dst)
+	for k := range narrow {
+		for to, from := k, k; to < len(dst); to, from = to+wide, from+narrow {
+			dst[to] = src[from]
+		}
+	}
+}
+
+// Narrow is the reverse of Widen. It returns the part of dst that it filled.
+func Narrow(dst, src []float32, wide, narrow int) []float32 {
+	dst = dst[:len(src)/wide*narrow]
+	for k := range narrow {
+		for to, from := k, k; from < len(src); to, from = to+narrow, from+wide {
+			dst[to] = src[from]
+		}
+	}
+	return dst
+}
+
+// State reports what the Chain is doing.
+func (c *Chain) State() State {
+	s := State{
+		Report: c.conditioner.Report(), InUse: c.inUse,
+		Method: c.heard.method, Sources: c.engine.sources, Counted: c.opinion.counted,
+		Latency: c.engine.latency, PlainLatency: c.heard.sep.Latency(),
+	}
+	if wanted, why := c.config.Sources(c.params, s.Counted); wanted == s.Sources {
+		s.WhySources = why
+	} else {
+		_, s.WhySources = c.config.Sources(c.params, 0)
+	}
+	if c.engine.method == separator.Auto {
+		s.Why = c.opinion.why()
+	} else {
+		s.NeedsRoom = c.opinion.delays && s.Method != separator.Room
+	}
+	return s
+}
+
+// Status reports on the learning of the method that is heard.
+func (c *Chain) Status(dst *separator.Status) { c.heard.sep.Status(dst) }
+
+// Filter copies the filters of the method that is heard.
+func (c *Chain) Filter(dst *separator.Filter) { c.heard.sep.Filter(dst) }
+
+// Close stops the Engines in use. With Config.Live their owner does that instead.
+func (c *Chain) Close() {
+	if c.retired != nil {
+		c.retired.Close()
+	}
+	c.engine.Close()
+}

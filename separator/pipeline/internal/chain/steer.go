@@ -1,0 +1,116 @@
+package chain
+
+import "unbraid/separator"
+
+// steer makes the decisions that fall between ticks.
+func (c *Chain) steer() {
+	if use := c.conditioner.InUse(); use != c.inUse {
+		c.inUse = use
+		c.applyMics()
+	}
+	if c.leaving != nil && c.fadeAt == len(c.fade) {
+		c.endFade()
+	}
+	if c.params.Freeze || !c.probes() {
+		return
+	}
+	bothLearnt := !c.opinion.decided
+	c.opinion.weigh(c.probe.Verdict())
+	if c.leaving != nil {
+		return
+	}
+	if l := c.choose(c.engine); l != c.heard {
+		c.fadeTo(l, bothLearnt)
+	} else if !c.config.Live {
+		c.followCount()
+	}
+}
+
+func (c *Chain) applyMics() {
+	c.probe.Use(c.inUse)
+	for _, l := range c.engine.lanes {
+		l.sep.Use(c.inUse)
+	}
+	if c.retired != nil {
+		c.leaving.sep.Use(c.inUse)
+	}
+}
+
+// choose picks the lane to hear. Room comes first and is the choice when in
+// doubt, since it also copes without delays.
+func (c *Chain) choose(e *Engine) *lane {
+	switch {
+	case !c.opinion.decided && e == c.engine:
+		return c.heard
+	case c.opinion.decided && !c.opinion.delays:
+		return e.lanes[len(e.lanes)-1]
+	}
+	return e.lanes[0]
+}
+
+// fadeTo starts a crossfade. A lane that has not been running starts afresh,
+// and is not heard until its delays have filled.
+func (c *Chain) fadeTo(l *lane, running bool) {
+	c.heard, c.leaving, c.fadeAt = l, c.heard, 0
+	if !running {
+		l.reset()
+		l.sep.Use(c.inUse)
+		c.fadeAt = -c.engine.latency
+	}
+}
+
+func (c *Chain) endFade() {
+	if c.retired != nil && !c.config.Live {
+		c.retired.Close()
+	}
+	c.leaving, c.retired = nil, nil
+}
+
+func (c *Chain) followCount() {
+	sources, _ := c.config.Sources(c.params, c.opinion.counted)
+	if sources == c.engine.sources {
+		return
+	}
+	// These parameters were built once, so they will be again. If not, the
+	// count stays as it is, and State goes on saying that it is assumed.
+	if e, err := c.config.Build(c.params, sources); err == nil {
+		c.Swap(e)
+	}
+}
+
+// Engine is the Engine in use, and whether an earlier one is still fading out.
+func (c *Chain) Engine() (e *Engine, fading bool) { return c.engine, c.retired != nil }
+
+// Swap crossfades to a new Engine. It does nothing and returns false while
+// another crossfade is under way.
+func (c *Chain) Swap(e *Engine) bool {
+	if c.leaving != nil {
+		return false
+	}
+	l := c.choose(e)
+	c.engine, c.retired = e, c.engine
+	c.fadeTo(l, false)
+	c.applyMics()
+	return true
+}
+
+// Tune applies parameters that the Engine suits. It keeps p.
+func (c *Chain) Tune(p *separator.Params) {
+	c.params = p
+	for _, l := range c.engine.lanes {
+		l.tune(p)
+	}
+}
+
+// Switch says which microphones are switched on.
+func (c *Chain) Switch(on separator.MicSet) { c.conditioner.Switch(on) }
+
+// Reset forgets all that was learnt but the number of sources.
+func (c *Chain) Reset() {
+	for _, l := range c.engine.lanes {
+		l.reset()
+	}
+	c.probe.Reset()
+	c.opinion = opinion{counted: c.opinion.counted}
+	c.applyMics()
+}

@@ -1,0 +1,75 @@
+package condition
+
+import "math"
+
+const (
+	// offsetMemory is in seconds. A high-pass filter this slow shifts the
+	// phase of 100 Hz by -90 dB.
+	offsetMemory = 60
+
+	// The offset has stepped when two spans in a row are left with much the
+	// same mean, which is large beside their sound and not lost under the
+	// stream's usual level.
+	spanTicks     = 20
+	stepShare     = 0.3
+	stepAgreement = 0.25
+	smallestStep  = 0.02
+	levelPerSpan  = 0.98
+)
+
+// offset is each channel's DC: the mean of all frames so far, until that
+// reaches offsetMemory. Every channel has the same weights, so the mixing is
+// left as it is.
+type offset struct {
+	mean          []float64
+	count, memory int64
+
+	span     []moments
+	ticks    int
+	lastMean []float64
+	level    []float64 // slowly falling peak of the spans' variance
+}
+
+func newOffset(rate, mics int) offset {
+	return offset{
+		memory: int64(offsetMemory * rate), mean: make([]float64, mics),
+		span: make([]moments, mics), lastMean: make([]float64, mics), level: make([]float64, mics),
+	}
+}
+
+func (o *offset) nextWeight() float64 {
+	if o.count < o.memory {
+		o.count++
+	}
+	return 1 / float64(o.count)
+}
+
+// endTick starts the means afresh when an offset has stepped, which so long a
+// memory would take minutes to follow.
+func (o *offset) endTick(sums []moments, tick int) {
+	for mic, s := range sums {
+		o.span[mic].sum += s.sum
+		o.span[mic].squares += s.squares
+	}
+	if o.ticks++; o.ticks < spanTicks {
+		return
+	}
+	frames := float64(spanTicks * tick)
+	stepped := false
+	for mic, s := range o.span {
+		mean, power := s.sum/frames, s.squares/frames
+		o.level[mic] = max(o.level[mic]*levelPerSpan, power-mean*mean)
+		large := mean*mean > max(stepShare*stepShare*power, smallestStep*smallestStep*o.level[mic])
+		stepped = stepped || large && math.Abs(mean-o.lastMean[mic]) < stepAgreement*math.Abs(mean)
+		o.lastMean[mic] = mean
+	}
+	if stepped {
+		for mic := range o.mean {
+			o.mean[mic] += o.lastMean[mic]
+		}
+		o.count = int64(frames)
+		clear(o.lastMean)
+	}
+	clear(o.span)
+	o.ticks = 0
+}

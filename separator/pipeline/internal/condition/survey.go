@@ -1,0 +1,65 @@
+package condition
+
+import (
+	"math"
+	"math/bits"
+
+	"unbraid/separator"
+)
+
+// Shares of a take's sound for which a channel may be faulty and still be used.
+const (
+	spareChannelShare  = 0.1
+	neededChannelShare = 0.9
+)
+
+// Survey is a Conditioner that goes once through a whole take, to learn how
+// best to condition it from its first frame.
+type Survey struct {
+	*Conditioner
+	rate int
+}
+
+// NewSurvey makes a Survey.
+func NewSurvey(rate, mics int) Survey {
+	c := New(rate, mics)
+	c.offset.memory = math.MaxInt64
+	return Survey{c, rate}
+}
+
+// Faults is the channels to leave out of the whole take. One that fails for
+// only a part is kept if there would otherwise be fewer than needed.
+func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet) {
+	deadSet, copiedSet = s.faultyFor(spareChannelShare)
+	if s.mics-bits.OnesCount32(uint32(deadSet|copiedSet)) < needed {
+		return s.faultyFor(neededChannelShare)
+	}
+	return deadSet, copiedSet
+}
+
+func (s Survey) faultyFor(share float64) (deadSet, copiedSet separator.MicSet) {
+	for mic := range s.health.channels {
+		out := s.health.channels[mic].outTicks
+		switch {
+		case float64(out[dead]+out[copied]) <= share*float64(s.health.soundTicks):
+		case out[dead] >= out[copied]:
+			deadSet |= 1 << mic
+		default:
+			copiedSet |= 1 << mic
+		}
+	}
+	return deadSet, copiedSet
+}
+
+// Pass makes a Conditioner for one more pass through the take. It subtracts
+// the take's mean and keeps to the given microphones.
+func (s Survey) Pass(use separator.MicSet) *Conditioner {
+	c := New(s.rate, s.mics)
+	c.use, c.pinned = use, true
+	copy(c.offset.mean, s.offset.mean)
+	c.offset.count = math.MaxInt64
+	return c
+}
+
+// SoundTicks is the number of ticks so far that had sound.
+func (s Survey) SoundTicks() int { return int(s.health.soundTicks) }

@@ -1,0 +1,182 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"unbraid/separator"
+	"unbraid/separator/metric"
+	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/record"
+)
+
+// chunkFrames is how much of a file is read, separated and written at a time.
+const chunkFrames = chain.OfflineFrames
+
+// Job is a Take to separate into files.
+type Job struct {
+	Take   *Take
+	Params separator.Params
+	// Offline uses the whole Take for the best result from its first frame.
+	// Without it the outputs are those that a Session would record.
+	Offline bool
+	To      Folder
+	// Progress, if set, is told how many frames have been read and written, by
+	// one goroutine at a time. An offline run reads the Take more than once.
+	Progress func(read, written int64)
+}
+
+// Report is what a Job did. The faults in its Findings are those seen at any time.
+type Report struct {
+	Findings
+	Frames    int64
+	Lookahead time.Duration  // 0 for an offline run
+	Files     []string       // by output
+	SetAside  []string       // the new names of an earlier run's extra outputs
+	Scores    []metric.Score // by output, if the Take has references
+}
+
+var errEmpty = errors.New("the input holds no sound: it has 0 frames")
+
+// Separate runs a Job as fast as it can. The outputs have the Take's length
+// and are aligned with it. If ctx ends or reading fails, the files are
+// completed as far as they go, and the Report comes with the error.
+func Separate(ctx context.Context, job Job) (Report, error) {
+	if job.Take == nil {
+		return Report{}, errors.New("the job has no take")
+	}
+	format := job.Take.Format()
+	config := chain.Config{Rate: format.Rate, Mics: format.Channels}
+	target := record.Target{Dir: job.To.Dir, Force: job.To.Force, Reads: job.Take.reads}
+	if err := cmp.Or(config.Check(&job.Params), target.Check()); err != nil {
+		return Report{}, err
+	}
+	if err := job.Take.rewind(); err != nil {
+		return Report{}, err
+	}
+	out := startOutput(job, target)
+	run := separateStream
+	if job.Offline {
+		run = separateWhole
+	}
+	report, err := run(ctx, job, config, out)
+	err = cmp.Or(err, out.close(&report))
+	if err == nil && report.Frames == 0 {
+		err = errEmpty
+	}
+	return report, err
+}
+
+func separateStream(ctx context.Context, job Job, config chain.Config, out *output) (Report, error) {
+	in := startReading(job.Take)
+	defer in.stop()
+	c, err := chain.New(config, &job.Params)
+	if err != nil {
+		return Report{}, err
+	}
+	defer c.Close()
+	var faults Findings
+	process := func(frames []float32) error {
+		next := out.spare(len(frames))
+		c.Process(next.Signals, frames)
+		s := c.State()
+		next.sources, next.latency = s.Sources, s.Latency
+		return out.send(next)
+	}
+	frames, ended := in.next(ctx)
+	for ; ended == nil; frames, ended = in.next(ctx) {
+		out.advance(len(frames)/config.Mics, 0)
+		if err := process(frames); err != nil {
+			return Report{}, err
+		}
+		s := c.State()
+		faults.Dead, faults.Copied, faults.Clipping = faults.Dead|s.Dead, faults.Copied|s.Copied, faults.Clipping|s.Clipping
+	}
+	report := Report{Findings: findingsOf(c.State(), separator.Status{})}
+	report.Dead, report.Copied, report.Clipping = faults.Dead, faults.Copied, faults.Clipping
+	c.Status(&report.Status)
+	latency := c.State().Latency
+	report.Lookahead = job.Take.Format().Duration(int64(latency))
+	for silence := make([]float32, min(latency, chunkFrames)*config.Mics); latency > 0; latency -= chunkFrames {
+		if err := process(silence[:min(latency, chunkFrames)*config.Mics]); err != nil {
+			return report, err
+		}
+	}
+	if errors.Is(ended, io.EOF) {
+		return report, nil
+	}
+	return report, ended
+}
+
+// reading reads a Take ahead of its use.
+type reading struct {
+	full, empty chan []float32
+	quit, done  chan struct{}
+	lent        []float32
+	end         error // read once full is closed
+}
+
+const chunksAhead = 4
+
+func startReading(t *Take) *reading {
+	r := &reading{
+		full: make(chan []float32, chunksAhead), empty: make(chan []float32, chunksAhead),
+		quit: make(chan struct{}), done: make(chan struct{}),
+	}
+	mics := t.Format().Channels
+	for range chunksAhead {
+		r.empty <- make([]float32, chunkFrames*mics)
+	}
+	go func() {
+		defer close(r.done)
+		defer close(r.full)
+		for r.end == nil {
+			select {
+			case <-r.quit:
+				return
+			case chunk := <-r.empty:
+				var frames int
+				if frames, r.end = t.read(chunk[:cap(chunk)]); frames > 0 {
+					r.full <- chunk[:frames*mics]
+				}
+			}
+		}
+	}()
+	return r
+}
+
+// next returns frames that are valid until the next call.
+func (r *reading) next(ctx context.Context) ([]float32, error) {
+	if r.lent != nil {
+		r.empty <- r.lent
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	select {
+	case r.lent = <-r.full:
+		if r.lent == nil {
+			return nil, r.end
+		}
+		return r.lent, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (r *reading) stop() {
+	close(r.quit)
+	awaitReader(r.done)
+}
+
+// awaitReader waits for a goroutine that reads a Take, but not for long: it
+// may be stuck on a pipe that nobody writes to.
+func awaitReader(done <-chan struct{}) {
+	select {
+	case <-done:
+	case <-time.After(time.Second):
+	}
+}

@@ -1,0 +1,223 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+
+	"unbraid/audio"
+	"unbraid/audio/file"
+	"unbraid/audio/scene"
+	"unbraid/separator"
+	"unbraid/separator/pipeline/internal/meter"
+)
+
+// Take is a recording or a demo, with its true sources where they are known.
+// One run uses it at a time, and a later run starts it again from its first frame.
+type Take struct {
+	mics, references audio.Source // references may be nil
+	picker           picker
+	simulation       meter.Simulation // of a demo
+	files            []*file.Reader
+	reads            []fs.FileInfo
+
+	length   int64 // 0 when it is not known
+	position int64
+	raw      []float32
+}
+
+// NewTake makes a Take of any source, which the caller closes. references has
+// a channel for each true source, and may be nil. channels are the
+// microphones, counted from 0; nil is all.
+func NewTake(mics, references audio.Source, channels []int) (*Take, error) {
+	format := mics.Format()
+	picker, err := newPicker(format.Channels, channels)
+	if err != nil {
+		return nil, err
+	}
+	t := &Take{mics: mics, references: references, picker: picker}
+	if err := (separator.Shape{Rate: format.Rate, Mics: picker.mics(), Sources: 1}).Validate(); err != nil {
+		return nil, err
+	}
+	if seeker, ok := mics.(audio.Seeker); ok {
+		t.length = max(seeker.Frames(), 0)
+	}
+	if references == nil {
+		return t, nil
+	}
+	switch theirs := references.Format(); {
+	case theirs.Rate != format.Rate:
+		return nil, fmt.Errorf("the references are at %d Hz and the input is at %d Hz: resample the references", theirs.Rate, format.Rate)
+	case theirs.Channels > separator.MaxMics:
+		return nil, fmt.Errorf("the references have %d channels: give one for each source, at most %d", theirs.Channels, separator.MaxMics)
+	}
+	return t, nil
+}
+
+// OpenTake opens sound files as the microphones of one take, and any files
+// that hold its true sources. The path "-" is standard input.
+func OpenTake(paths, references []string, channels []int) (*Take, error) {
+	if slices.Contains(paths, "-") && slices.Contains(references, "-") {
+		return nil, errors.New("standard input cannot be both the input and a reference: give one of them as a file")
+	}
+	mics, err := file.Open(paths...)
+	if err != nil {
+		return nil, err
+	}
+	opened := &Take{files: []*file.Reader{mics}}
+	var truth audio.Source
+	if len(references) > 0 {
+		r, err := file.Open(references...)
+		if err != nil {
+			return nil, errors.Join(fmt.Errorf("reference: %w", err), opened.Close())
+		}
+		truth, opened.files = r, append(opened.files, r)
+	}
+	t, err := NewTake(mics, truth, channels)
+	if err != nil {
+		return nil, errors.Join(err, opened.Close())
+	}
+	t.files, t.reads = opened.files, identify(slices.Concat(paths, references))
+	return t, nil
+}
+
+// identify finds the files behind paths, whatever links lead to them.
+func identify(paths []string) []fs.FileInfo {
+	var infos []fs.FileInfo
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if path == "-" {
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil {
+			infos = append(infos, info)
+		}
+	}
+	return infos
+}
+
+// DemoTake makes a Take of one loop of a demo.
+func DemoTake(demo *scene.Demo, channels []int) (*Take, error) {
+	truth := &drySources{sources: demo.Sources(), rate: demo.Format().Rate, frames: int(demo.Frames())}
+	t, err := NewTake(demo, truth, channels)
+	if err != nil {
+		return nil, err
+	}
+	t.simulation = pickedDemo{demo, t.picker.channels}
+	return t, nil
+}
+
+// Format is that of the chosen channels.
+func (t *Take) Format() audio.Format {
+	return audio.Format{Rate: t.mics.Format().Rate, Channels: t.picker.mics()}
+}
+
+// Frames is the length, or 0 when it is not known.
+func (t *Take) Frames() int64 { return t.length }
+
+// Warnings says what is odd about the files. Some show only once they have
+// been read; do not ask during a run.
+func (t *Take) Warnings() []string {
+	var warnings []string
+	for _, f := range t.files {
+		warnings = append(warnings, f.Warnings()...)
+	}
+	if r, ok := t.references.(audio.Seeker); ok && t.length > 0 && r.Frames() >= 0 && r.Frames() != t.length {
+		warnings = append(warnings, fmt.Sprintf("the references have %d frames and the input has %d: they are taken to start together", r.Frames(), t.length))
+	}
+	return warnings
+}
+
+// Close closes the files that OpenTake opened.
+func (t *Take) Close() error {
+	var err error
+	for _, f := range t.files {
+		err = errors.Join(err, f.Close())
+	}
+	t.files = nil
+	return err
+}
+
+// read reads the next frames of the chosen channels.
+func (t *Take) read(dst []float32) (frames int, err error) {
+	frames = len(dst) / t.picker.mics()
+	if t.simulation != nil { // a demo would go on for ever
+		if frames = int(min(int64(frames), t.length-t.position)); frames == 0 {
+			return 0, io.EOF
+		}
+	}
+	if t.picker.channels == nil {
+		frames, err = t.mics.Read(dst[:frames*t.picker.width])
+	} else {
+		t.raw = slices.Grow(t.raw[:0], frames*t.picker.width)[:frames*t.picker.width]
+		frames, err = t.mics.Read(t.raw)
+		t.picker.pick(dst, t.raw, frames)
+	}
+	t.position += int64(frames)
+	return frames, err
+}
+
+// readReferences reads exactly so many frames of the true sources, which are
+// silent past their end. It may run beside read.
+func (t *Take) readReferences(dst []float32, frames int) error {
+	channels := t.references.Format().Channels
+	for dst = dst[:frames*channels]; len(dst) > 0; {
+		n, err := t.references.Read(dst)
+		if errors.Is(err, io.EOF) {
+			clear(dst)
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("reference: %w", err)
+		}
+		zeroNonFinite(dst[:n*channels])
+		dst = dst[n*channels:]
+	}
+	return nil
+}
+
+func zeroNonFinite(samples []float32) {
+	for i, v := range samples {
+		if v-v != 0 {
+			samples[i] = 0
+		}
+	}
+}
+
+var errPipe = errors.New("this input can only be read once, from start to end: save it to a file to move about in it")
+
+func canSeek(s audio.Source) bool {
+	seeker, ok := s.(audio.Seeker)
+	return ok && seeker.Frames() >= 0
+}
+
+func (t *Take) seekable() bool {
+	return canSeek(t.mics) && (t.references == nil || canSeek(t.references))
+}
+
+func (t *Take) seek(frame int64) error {
+	if !t.seekable() {
+		return errPipe
+	}
+	if r, ok := t.references.(audio.Seeker); ok {
+		if err := r.SeekFrame(min(frame, r.Frames())); err != nil {
+			return err
+		}
+	}
+	return t.seekMics(frame)
+}
+
+func (t *Take) seekMics(frame int64) error {
+	t.position = frame
+	return t.mics.(audio.Seeker).SeekFrame(frame)
+}
+
+// rewind readies the Take for a run.
+func (t *Take) rewind() error {
+	if t.position == 0 {
+		return nil
+	}
+	return t.seek(0)
+}

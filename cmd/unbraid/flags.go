@@ -1,0 +1,184 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"unbraid/separator"
+	"unbraid/separator/preset"
+)
+
+// tuningFlags are the flags that the window, separate and live share. They are
+// text, so that they are read as presets are, and "" is a flag not given.
+type tuningFlags struct {
+	Method    string `placeholder:"NAME" help:"auto (the default), dlp, direct, lp, gcca, cca or room."`
+	Sources   *int   `placeholder:"N" help:"How many sources to separate. Default: counted in the signal, or else 2."`
+	Preset    string `placeholder:"NAME|FILE" help:"Settings to start from: ${presets}, or a preset file. Flags override it."`
+	Lookahead string `placeholder:"32ms" help:"How far streaming output may look ahead. Longer separates rooms better."`
+	Denoise   *bool  `negatable:"" help:"Trade a little leakage for less noise and echo."`
+
+	Mu        string `placeholder:"X" help:"Step size, for dlp, direct and lp."`
+	Beta      string `placeholder:"X" help:"Forgetting factor per sample, below 1. Sets the three that follow."`
+	BetaE     string `placeholder:"X" help:"Forgetting factor of the first predictor's error power."`
+	BetaY     string `placeholder:"X" help:"Forgetting factor of the output power."`
+	BetaF     string `placeholder:"X" help:"Forgetting factor of the second predictor's error power."`
+	B         string `placeholder:"LIST" help:"First predictor, as in --b=-0.4,1. Default: chosen from the data."`
+	D         string `placeholder:"LIST" help:"Second predictor, for dlp."`
+	Lags      string `placeholder:"LIST" help:"Lags in samples, for gcca and cca, as in 1,2 or 1-8."`
+	PaperRule *bool  `negatable:"" help:"Take the paper's one-sample gradient step, for dlp, direct and lp."`
+}
+
+// settings reads the preset and checks the flags, before any input is opened.
+func (f tuningFlags) settings() (preset.Preset, error) {
+	var base preset.Preset
+	if f.Preset != "" {
+		var err error
+		if base, err = preset.Load(f.Preset); err != nil {
+			return base, err
+		}
+	}
+	p, err := f.override(base.Params)
+	if err == nil {
+		f.warnOfUnused(p)
+	}
+	return base, err
+}
+
+// forRun gives the parameters for a run at that rate, with no window to steer it.
+func (f tuningFlags) forRun(base preset.Preset, rate int) (separator.Params, error) {
+	p := base.At(rate)
+	if p.Freeze {
+		warnf("the preset's freeze is ignored: a run that starts frozen would learn nothing")
+		p.Freeze = false
+	}
+	return f.override(p)
+}
+
+func (f tuningFlags) override(p separator.Params) (separator.Params, error) {
+	if f.Method != "" {
+		p.Method = separator.Method(strings.ToLower(f.Method))
+	}
+	if f.Sources != nil && *f.Sources < 1 {
+		return p, usagef("--sources: cannot separate %d sources: ask for 1 or more, or leave the flag out to have them counted", *f.Sources)
+	}
+	setIfGiven(&p.Sources, f.Sources)
+	setIfGiven(&p.Denoise, f.Denoise)
+	setIfGiven(&p.PaperRule, f.PaperRule)
+	for _, err := range []error{
+		parseFlag("lookahead", f.Lookahead, preset.ParseDuration, &p.Lookahead),
+		parseFlag("mu", f.Mu, parsePositive, &p.Mu),
+		parseFlag("beta", f.Beta, parsePositive, &p.BetaE, &p.BetaY, &p.BetaF),
+		parseFlag("beta-e", f.BetaE, parsePositive, &p.BetaE),
+		parseFlag("beta-y", f.BetaY, parsePositive, &p.BetaY),
+		parseFlag("beta-f", f.BetaF, parsePositive, &p.BetaF),
+		parseFlag("b", f.B, preset.ParseCoefficients, &p.B),
+		parseFlag("d", f.D, preset.ParseCoefficients, &p.D),
+		parseFlag("lags", f.Lags, preset.ParseLags, &p.Lags),
+		p.Validate(),
+	} {
+		if err != nil {
+			return p, usageError{err}
+		}
+	}
+	return p, nil
+}
+
+func setIfGiven[T int | bool](field, flag *T) {
+	if flag != nil {
+		*field = *flag
+	}
+}
+
+// parseFlag sets fields from a flag's text, if it was given.
+func parseFlag[T any](name, text string, parse func(string) (T, error), fields ...*T) error {
+	if text == "" {
+		return nil
+	}
+	value, err := parse(text)
+	if err != nil {
+		return usagef("--%s: %w", name, err)
+	}
+	for _, field := range fields {
+		*field = value
+	}
+	return nil
+}
+
+// parsePositive refuses 0, which in Params would quietly mean the default.
+func parsePositive(text string) (float64, error) {
+	x, err := preset.ParseNumber(text)
+	if err == nil && x <= 0 {
+		return 0, fmt.Errorf("%g is out of range: give a number above 0", x)
+	}
+	return x, err
+}
+
+func (f tuningFlags) warnOfUnused(p separator.Params) {
+	method := p.WithDefaults(separator.MinRate).Method
+	if method == separator.Auto {
+		p.Method = separator.GCCA // the one of its two that has controls
+	}
+	c := p.Controls()
+	for _, flag := range []struct {
+		name        string
+		given, used bool
+	}{
+		{"mu", f.Mu != "", c.Mu}, {"beta", f.Beta != "", c.BetaY},
+		{"beta-e", f.BetaE != "", c.BetaE}, {"beta-y", f.BetaY != "", c.BetaY}, {"beta-f", f.BetaF != "", c.BetaF},
+		{"b", f.B != "", c.B}, {"d", f.D != "", c.D}, {"lags", f.Lags != "", c.Lags},
+		{"paper-rule", f.PaperRule != nil && *f.PaperRule, c.PaperRule},
+	} {
+		if flag.given && !flag.used {
+			warnf("--%s has no effect on --method %s", flag.name, method)
+		}
+	}
+}
+
+// channelsFlag picks the microphones.
+type channelsFlag struct {
+	Channels string `placeholder:"LIST" help:"The channels that are microphones, counted from 1, as in 2-5 or 1,3. Default: all."`
+}
+
+// channels are counted from 0; nil is all.
+func (f channelsFlag) channels() (channels []int, err error) {
+	err = parseFlag("channels", f.Channels, preset.ParseChannels, &channels)
+	return channels, err
+}
+
+// takeFlags name a recording or a demo.
+type takeFlags struct {
+	Files     []string `arg:"" optional:"" name:"file" help:"A WAV or FLAC file, one file per microphone, or - for standard input."`
+	Demo      string   `placeholder:"NAME" help:"Use a built-in demo: ${demos}."`
+	Reference []string `sep:"none" placeholder:"FILE,..." help:"The true sources, to score the outputs against."`
+}
+
+func (f takeFlags) check() error {
+	switch {
+	case f.Demo != "" && len(f.Files) > 0:
+		return usagef("give files or --demo, not both")
+	case len(f.Reference) > 0 && len(f.Files) == 0:
+		return usagef("--reference goes with input files: a demo knows its own sources")
+	case f.Demo != "" && !slices.Contains(strings.Split(demoNames(), ", "), f.Demo):
+		return usagef("there is no demo %q: choose one of %s", f.Demo, demoNames())
+	}
+	return nil
+}
+
+// references splits the lists, but not a file that has a comma in its name.
+func (f takeFlags) references() []string {
+	var paths []string
+	for _, list := range f.Reference {
+		if _, err := os.Stat(list); err == nil {
+			paths = append(paths, list)
+		} else {
+			paths = append(paths, strings.Split(list, ",")...)
+		}
+	}
+	return paths
+}
+
+type jsonFlag struct {
+	JSON bool `name:"json" help:"Print the result as one JSON object."`
+}

@@ -1,20 +1,13 @@
 package room
 
 import (
-	"math"
-
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
 )
 
-const (
-	// Frames with a mean square outside these bounds are not learnt from:
-	// they are digital silence, or would overflow float32 once squared.
-	leastPower, mostPower = 1e-18, 1e18
-	// loudest caps a frame's power, as a multiple of the mean, so that one
-	// bang does not outweigh all the speech.
-	loudest = 20
-)
+// loudest caps a frame's power, as a multiple of the mean, so that one bang
+// does not outweigh all the speech.
+const loudest = 20
 
 // history cuts the input into frames and keeps their spectra. Every sweep
 // weighs all of them anew, so no frame keeps the weights of a bad early filter.
@@ -28,71 +21,46 @@ type history struct {
 	power   []float32        // each slot's mean square
 	order   []int            // the slots, oldest first
 	now     int              // frames cut so far, silent ones too
-
-	samples  []float32 // the frame being filled, interleaved
-	filled   int
-	window   []float32
-	short    []float32
-	fft      *fft.FFT
-	mono     []float32
-	spectrum []simd.Complex
+	framer  *fft.Framer
 }
 
 func newHistory(l *layout, slots int) *history {
-	h := &history{
-		layout: l, spectra: grid[simd.Complex](l.lines(), slots*l.Mics),
+	return &history{
+		layout: l, framer: fft.NewFramer(l.Mics, l.frame, l.hop), spectra: grid[simd.Complex](l.lines(), slots*l.Mics),
 		born: make([]int, slots), trust: make([]float32, slots), power: make([]float32, slots), order: make([]int, 0, slots),
-		samples: make([]float32, l.frame*l.Mics), window: make([]float32, l.frame), short: make([]float32, l.frame),
-		fft: fft.New(l.size), mono: make([]float32, l.size), spectrum: make([]simd.Complex, l.elements*l.Mics),
 	}
-	for i := range h.window {
-		h.window[i] = float32(math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/float64(l.frame)), winPow) / math.Sqrt(float64(l.frame)))
-	}
-	n := int(shortShare * float64(l.frame))
-	for i := range n {
-		h.short[l.frame-n+i] = float32(math.Sin(math.Pi*(float64(i)+0.5)/float64(n)) / math.Sqrt(float64(n)))
-	}
-	h.reset()
-	return h
 }
 
 func (h *history) reset() {
-	clear(h.samples)
-	h.count, h.order, h.filled = 0, h.order[:0], (h.frame-h.hop)*h.Mics
+	h.framer.Reset()
+	h.count, h.order = 0, h.order[:0]
 }
 
-func (h *history) full() bool { return h.count == len(h.born) }
-
-// fill takes samples until a frame is complete. It returns the rest, and
-// whether there is a frame to cut.
-func (h *history) fill(src []float32) (rest []float32, complete bool) {
-	n := copy(h.samples[h.filled:], src)
-	h.filled += n
-	return src[n:], h.filled == len(h.samples)
-}
-
-// cut keeps the complete frame, in the slot that spare names if all are taken,
-// and starts the next. It reports whether the frame had sound to keep.
-func (h *history) cut(spare func() int) bool {
-	power := simd.Dot(h.samples, h.samples) / float32(len(h.samples))
-	kept := power > leastPower && power < mostPower
-	if kept {
-		capped := power
-		if h.count > 0 {
-			capped = min(power, loudest*h.meanPower())
-		}
-		slot := h.take(spare)
-		h.born[slot], h.trust[slot], h.power[slot] = h.now, 1, capped
-		h.transform(slot, float32(math.Sqrt(float64(capped/power))))
-	}
+// keep stores the framer's complete frame unless it is silent, and reports
+// whether it did. If all slots are taken, spare says which position in the
+// order to give up.
+func (h *history) keep(spare func() int) bool {
 	h.now++
-	h.filled = copy(h.samples, h.samples[h.hop*h.Mics:])
-	return kept
+	power, usable := h.framer.Power()
+	if !usable {
+		return false
+	}
+	capped := power
+	if h.count > 0 {
+		capped = min(power, loudest*h.meanPower())
+	}
+	slot := h.take(spare)
+	h.born[slot], h.trust[slot], h.power[slot] = h.now-1, 1, capped
+	spectra := h.framer.Spectra(sqrt(capped / power))
+	for line, frames := range h.spectra {
+		copy(frames[slot*h.Mics:][:h.Mics], spectra[h.element(line)*h.Mics:])
+	}
+	return true
 }
 
 func (h *history) take(spare func() int) int {
 	slot := h.count
-	if h.full() {
+	if h.count == len(h.born) {
 		at := spare()
 		slot = h.order[at]
 		h.order = append(h.order[:at], h.order[at+1:]...)
@@ -101,22 +69,6 @@ func (h *history) take(spare func() int) int {
 	}
 	h.order = append(h.order, slot)
 	return slot
-}
-
-func (h *history) transform(slot int, gain float32) {
-	window := h.window
-	if h.count <= shortFrames {
-		window = h.short
-	}
-	for m := range h.Mics {
-		for i, w := range window {
-			h.mono[i] = gain * w * h.samples[i*h.Mics+m]
-		}
-		h.fft.Forward(h.spectrum[m:], h.Mics, h.mono)
-	}
-	for line, frames := range h.spectra {
-		copy(frames[slot*h.Mics:][:h.Mics], h.spectrum[h.element(line)*h.Mics:])
-	}
 }
 
 func (h *history) meanPower() float32 {
@@ -139,9 +91,7 @@ func (h *history) erase(mic int) {
 			frames[slot*h.Mics+mic] = simd.Complex{}
 		}
 	}
-	for i := mic; i < len(h.samples); i += h.Mics {
-		h.samples[i] = 0
-	}
+	h.framer.Erase(mic)
 }
 
 func sum(values []float32) (total float32) {

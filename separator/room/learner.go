@@ -106,7 +106,7 @@ func (n *learner) use(mics separator.MicSet) {
 func (n *learner) hear(src []float32) (kept int) {
 	for len(src) > 0 {
 		var complete bool
-		if src, complete = n.history.fill(src); complete && n.history.cut(n.spare) {
+		if src, complete = n.history.framer.Fill(src); complete && n.history.keep(n.spare) {
 			kept++
 		}
 	}

@@ -26,7 +26,7 @@ var (
 	overallShare  = tf("g", .1)
 	varianceFloor = tf("fl", 1e-3)
 	binFloor      = tf("bfl", 0.03)
-	loading       = tf("load", 1e-5)
+	loading       = tf("load", 1e-6)
 	mixtureShare  = tf("q", 0.1)
 	refitSteps    = ti("cg", 6)
 	hopsPerUpdate = ti("upd", 2)

@@ -20,7 +20,6 @@ import (
 type Mixing [][][]float32
 
 func (m Mixing) mics() int { return len(m[0]) }
-func (m Mixing) taps() int { return len(m[0][0]) }
 
 // Mixture is a simulated recording together with the truth about it.
 type Mixture struct {

@@ -188,3 +188,15 @@ func BenchmarkSecond(b *testing.B) {
 		})
 	}
 }
+
+func TestTrackerHearsDelayedLeakageAmongManyReferences(t *testing.T) {
+	const n, delay = 9, 40
+	refs := hiss(make([]float32, 10*rate*n), 1, 1)
+	output := column(refs, n, 0)
+	for i := delay; i < len(output); i++ {
+		output[i] += 0.3 * refs[(i-delay)*n+1]
+	}
+	tracker := NewTracker(separator.Shape{Rate: rate, Mics: n, Sources: 1}, n)
+	tracker.Feed(output, refs)
+	near(t, "index", tracker.Read()[0].Index, 10*math.Log10(0.09/(n-1)), 1)
+}

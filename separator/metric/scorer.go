@@ -68,7 +68,7 @@ func (s *Scorer) addFrame(o observation) {
 	s.micFrame = appendFrame(s.micFrame[:0], s.mics, s.shape.Rate)
 	s.before.addFrame(s.micFrame, o.s)
 	s.after.addFrame(o.y, o.s)
-	if s.tracker.frames%windowFrames != 0 {
+	if s.tracker.frames%s.tracker.windowFrames() != 0 {
 		return
 	}
 	s.tracker.fit()

@@ -11,7 +11,6 @@ import (
 // Comparisons with references are made in frames long enough to hold a room's echo.
 const (
 	longFrame    = 0.5  // s
-	windowFrames = 16   // about 4 s
 	topFrequency = 8000 // Hz; the little above is left out
 )
 
@@ -43,7 +42,7 @@ func appendFrame(dst spectrogramFrame, a *frames.Analyzer, rate int) spectrogram
 
 // Tracker follows the true index over the last 4 s, from reference signals:
 // each source dry, or as any microphone hears it. With a single reference, all
-// else in an output counts as leakage.
+// else in an output counts as leakage. Each beyond four adds 1 s to the time.
 type Tracker struct {
 	rate, outputs, references int
 	y, s                      *frames.Analyzer
@@ -75,6 +74,9 @@ func (t *Tracker) Reset() {
 	t.gains = matrix(t.outputs, t.references)
 }
 
+// windowFrames is 4 s of frames, or more where a fit in each bin needs them.
+func (t *Tracker) windowFrames() int { return 4 * max(4, t.references) }
+
 // Feed takes the next frames.
 func (t *Tracker) Feed(outputs, references []float32) {
 	for len(outputs) >= t.outputs {
@@ -91,7 +93,7 @@ func (t *Tracker) write(outputs, references []float32) bool {
 		return false
 	}
 	var o observation
-	if len(t.window) == windowFrames {
+	if len(t.window) == t.windowFrames() {
 		o, t.window = t.window[0], slices.Delete(t.window, 0, 1)
 	}
 	o.y, o.s = appendFrame(o.y[:0], t.y, t.rate), appendFrame(o.s[:0], t.s, t.rate)

@@ -77,16 +77,15 @@ func (a *asymmetry) add(line int, products []simd.Complex) {
 func (a *asymmetry) judge(v *Verdict) {
 	defer a.all.fade()
 	defer a.outOfPhase.fade()
-	if a.all.sum <= 6*a.all.deviation() {
+	if a.frames++; a.all.sum <= 6*a.all.deviation() {
 		return
 	}
 	share, doubt := a.outOfPhase.sum/a.all.sum, a.outOfPhase.deviation()/a.all.sum
-	a.frames++
 	v.Asymmetry = max(share, 0)
 	switch {
 	case share > delayed && share > 5*doubt:
 		v.Decided, v.Delays = true, true
-	case a.frames >= leastSymmetric && share < delayed && math.Abs(share)+3*doubt < 2*delayed:
+	case a.frames >= leastSymmetric && share < delayed && math.Abs(share)+3*doubt < 3*delayed:
 		v.Decided, v.Delays = true, false
 	}
 }

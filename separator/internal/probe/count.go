@@ -11,16 +11,16 @@ import (
 
 const (
 	countFrames = 24 // 6 s
-	// Every third line from about 1.3 kHz keeps a covariance per bin. Lower down,
+	// Every twelfth line from about 1.2 kHz keeps a covariance per bin. Lower down,
 	// a small array hears all sources from nearly one direction.
-	firstCounted, countStep = 16, 3
+	firstCounted, countStep = 64, 12
 	countedLines            = (lines - firstCounted) / countStep
 	mostCounted             = 6 // in a room
 
 	// In a room, the drop after the last source's eigenvalue must be this many
 	// dB, and exceed the drop after every other from the second on.
 	leastGap, leastLead = 8, 2
-	loneGap             = 13 // where three microphones leave no other to compare
+	pairGap             = 13 // three sources close together drop almost this much after the second
 
 	// Without delays, a direction whose amplitude varies this much holds a
 	// source, and one that varies less than steady holds noise.
@@ -145,9 +145,6 @@ func (c *counter) largestGap(mics int) (count int) {
 		}
 	}
 	largest, next := 0.0, float64(leastGap-leastLead)
-	if len(levels) == 3 {
-		next = loneGap - leastLead
-	}
 	for k := 2; k < len(levels); k++ {
 		gap := levels[k-1] - levels[k]
 		if next = max(next, min(gap, largest)); gap > largest {
@@ -155,7 +152,7 @@ func (c *counter) largestGap(mics int) (count int) {
 		}
 	}
 	// A lone source drops further still, after the first.
-	if count == 0 || largest < next+leastLead || levels[0]-levels[1] > largest {
+	if count == 0 || count == 2 && largest < pairGap || largest < next+leastLead || levels[0]-levels[1] > largest {
 		return 0
 	}
 	return count

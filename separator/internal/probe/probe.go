@@ -22,8 +22,8 @@ type Verdict struct {
 
 const (
 	frameSeconds  = 0.5 // long enough to hold most of a room's echo
-	lowHz, highHz = 200, 5000
-	lines         = 64 // runs of eight bins, spread over that range
+	lowHz, highHz = 200, 4400
+	lines         = 256 // runs of eight bins, spread over that range
 	tiny          = 1e-30
 )
 
@@ -51,6 +51,9 @@ func New(rate, mics int) *Probe {
 	span := min(highHz, 0.45*float64(rate)) - lowHz
 	for line := range p.elements {
 		p.elements[line] = int((lowHz + span*float64(line)/lines) / elementHz)
+		if line%2 == 1 { // the bins between lie in the mirrored element
+			p.elements[line] = fft.Size(length)/fft.BinsPerElement - 1 - p.elements[line]
+		}
 	}
 	return p
 }

@@ -125,7 +125,7 @@ func (a *array) feed(t testing.TB, s *Session, samples []float32) {
 		await(t, s, "the worker", func(now *Snapshot) bool {
 			r := now.Recording
 			return now.Frames-now.Dropped == before.frames-before.dropped+int64(len(piece)/a.channels) &&
-				(!r.Active || now.Frames-r.Frames < 4*rate)
+				(!r.Active || now.Frames-r.Frames < 2*rate)
 		})
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -101,15 +102,23 @@ func (s *Session) state() state {
 func (s *Session) tend(stop <-chan struct{}) {
 	ticker := time.NewTicker(tendTime)
 	defer ticker.Stop()
-	for {
+	for counted := 0; ; {
 		select {
 		case <-stop:
 			return
 		case <-ticker.C:
-			// If a larger engine cannot be built, the count stays as it is, and
-			// the Snapshot goes on saying that it is assumed.
-			_ = s.place(nil)
-			s.closeEngines(s.state().oldestOrder)
+			state := s.state()
+			if state.Counted != counted {
+				counted = state.Counted
+				// If a larger engine cannot be built, the count stays as it is,
+				// and the Snapshot goes on saying that it is assumed.
+				_ = s.place(nil)
+			}
+			if s.closeEngines(state.oldestOrder) {
+				// A room engine is most of the heap, and a run that allocates
+				// nothing would hold on to it for minutes.
+				debug.FreeOSMemory()
+			}
 		}
 	}
 }
@@ -148,25 +157,26 @@ func (s *Session) place(p *separator.Params) error {
 		next.engine, next.serial = engine, next.serial+1
 		s.orders = append(s.orders, &next)
 	}
-	if next != *present {
-		s.controls.order.Store(&next)
-	}
+	s.controls.order.Store(&next)
 	return nil
 }
 
-// closeEngines closes the engines from before that serial number.
-func (s *Session) closeEngines(serial int64) {
+// closeEngines closes the engines from before that serial number, and reports
+// whether there were any.
+func (s *Session) closeEngines(serial int64) (closed bool) {
 	s.ordersMu.Lock()
 	defer s.ordersMu.Unlock()
 	s.orders = slices.DeleteFunc(s.orders, func(o *order) bool {
 		if o.serial < serial {
 			o.engine.Close()
+			closed = true
 		}
 		return o.serial < serial
 	})
 	if len(s.orders) == 0 {
 		s.orders = nil
 	}
+	return closed
 }
 
 // Reset forgets all that was learnt but the number of sources.

@@ -26,8 +26,14 @@ func TestASessionRecordsWhatSeparateWrites(t *testing.T) {
 	must(t, err)
 	want, _ := separate(t, take, p, false)
 	input := readFile(t, dir, "input.wav")
-	if !slices.Equal(readOutput(t, dir, 1), readOutput(t, want, 1)) || len(input) != 3*rate*3 || input[3*999] != m.Samples[4*999+3] {
-		t.Error("the recording differs")
+	if len(input) != 3*rate*3 || input[3*999] != m.Samples[4*999+3] {
+		t.Errorf("input.wav differs, with %d frames", len(input)/3)
+	}
+	live, fromFile := readOutput(t, dir, 1), readOutput(t, want, 1)
+	for f := range fromFile {
+		if len(live) != len(fromFile) || live[f] != fromFile[f] {
+			t.Fatalf("the outputs, of %d and %d frames, differ at frame %d", len(live), len(fromFile), f)
+		}
 	}
 }
 
@@ -127,8 +133,11 @@ func TestControlsChangeWhatIsHeardWithNoGap(t *testing.T) {
 func TestASessionFollowsTheSourceCount(t *testing.T) {
 	a := newArray(4)
 	s := start(t, Config{Capture: a, Params: separator.Params{Method: separator.GCCA}})
-	a.feed(t, s, mixture(t, 4, 3, 8, 0).Samples)
-	await(t, s, "a third source", func(now *Snapshot) bool { return now.Sources == 3 && strings.Contains(now.WhySources, "counted") })
+	m := mixture(t, 4, 3, 8, 0)
+	await(t, s, "a third source", func(now *Snapshot) bool {
+		a.feed(t, s, m.Samples)
+		return now.Sources == 3 && strings.Contains(now.WhySources, "counted")
+	})
 }
 
 func TestATakeIsPacedLoopsAndSeeks(t *testing.T) {

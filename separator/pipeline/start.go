@@ -17,7 +17,7 @@ import (
 // block only about half.
 const (
 	watchBlocks  = 2 * blocksPerSecond
-	recordBlocks = 6 * blocksPerSecond
+	recordBlocks = 4 * blocksPerSecond
 )
 
 // Start starts a Session. Nothing is written unless it succeeds.

@@ -99,8 +99,10 @@ func (w *worker) step() (more bool, err error) {
 // obey applies the controls that have changed.
 func (w *worker) obey() {
 	c := w.controls
-	if o := c.order.Load(); o != w.order && (o.engine == w.order.engine || w.chain.Swap(o.engine)) {
+	if o := c.order.Load(); o != w.order && o.engine == w.order.engine {
 		w.chain.Tune(o.params)
+		w.order = o
+	} else if o != w.order && w.chain.Swap(o.engine, o.params) {
 		w.order = o
 	}
 	if resets := c.resets.Load(); resets != w.resets {

@@ -52,6 +52,7 @@ type Chain struct {
 	heard, leaving *lane
 	fade           []float32 // the weight of heard, by frame
 	fadeAt         int       // negative while the delays of heard fill
+	rehearsal      rehearsal // of heard, before the fade
 }
 
 // New makes a Chain. It keeps p, which the caller must not change.
@@ -87,7 +88,8 @@ func (c *Chain) Process(dst Signals, src []float32) {
 		}
 		c.runLanes(clean, frames)
 		if dst.Plain != nil {
-			Widen(dst.Plain[at:end], c.heard.plain, mics, c.heard.sources)
+			l, _ := c.front()
+			Widen(dst.Plain[at:end], l.plain, mics, l.sources)
 		}
 		width := c.mix(out)
 		c.guard.process(out, clean, width)
@@ -117,6 +119,11 @@ func (c *Chain) runLanes(clean []float32, frames int) {
 // mix writes what is heard to out, and returns the channels that may have sound.
 func (c *Chain) mix(out []float32) int {
 	mics := c.config.Mics
+	if c.rehearsal.ticks > 0 {
+		c.rehearsal.compare(c.leaving, c.heard, len(out)/mics)
+		Widen(out, c.leaving.out, mics, c.leaving.sources)
+		return c.leaving.sources
+	}
 	Widen(out, c.heard.out, mics, c.heard.sources)
 	if c.leaving == nil {
 		return c.heard.sources
@@ -135,45 +142,28 @@ func (c *Chain) mix(out []float32) int {
 	return width
 }
 
-// Widen copies frames of narrow channels into the first channels of frames of
-// wide channels, and silences the rest. It fills dst.
-func Widen(dst, src []float32, wide, narrow int) {
-	if wide == narrow {
-		copy(dst, src)
-		return
+// front is the lane to report on, and its Engine.
+func (c *Chain) front() (*lane, *Engine) {
+	if c.rehearsal.ticks > 0 {
+		return c.leaving, c.retired
 	}
-	clear(dst)
-	for k := range narrow {
-		for to, from := k, k; to < len(dst); to, from = to+wide, from+narrow {
-			dst[to] = src[from]
-		}
-	}
-}
-
-// Narrow is the reverse of Widen. It returns the part of dst that it filled.
-func Narrow(dst, src []float32, wide, narrow int) []float32 {
-	dst = dst[:len(src)/wide*narrow]
-	for k := range narrow {
-		for to, from := k, k; from < len(src); to, from = to+narrow, from+wide {
-			dst[to] = src[from]
-		}
-	}
-	return dst
+	return c.heard, c.engine
 }
 
 // State reports what the Chain is doing.
 func (c *Chain) State() State {
+	l, e := c.front()
 	s := State{
 		Report: c.conditioner.Report(), InUse: c.inUse,
-		Method: c.heard.method, Sources: c.engine.sources, Counted: c.opinion.counted,
-		Latency: c.engine.latency, PlainLatency: c.heard.sep.Latency(),
+		Method: l.method, Sources: e.sources, Counted: c.opinion.counted,
+		Latency: e.latency, PlainLatency: l.sep.Latency(),
 	}
 	if wanted, why := c.config.Sources(c.params, s.Counted); wanted == s.Sources {
 		s.WhySources = why
 	} else {
 		_, s.WhySources = c.config.Sources(c.params, 0)
 	}
-	if c.engine.method == separator.Auto {
+	if e.method == separator.Auto {
 		s.Why = c.opinion.why()
 	} else {
 		s.NeedsRoom = c.opinion.delays && s.Method != separator.Room
@@ -182,10 +172,18 @@ func (c *Chain) State() State {
 }
 
 // Status reports on the learning of the method that is heard.
-func (c *Chain) Status(dst *separator.Status) { c.heard.sep.Status(dst) }
+func (c *Chain) Status(dst *separator.Status) {
+	l, _ := c.front()
+	l.sep.Status(dst)
+	reseat(&l.seating, dst.Correlation[:], 1)
+}
 
 // Filter copies the filters of the method that is heard.
-func (c *Chain) Filter(dst *separator.Filter) { c.heard.sep.Filter(dst) }
+func (c *Chain) Filter(dst *separator.Filter) {
+	l, _ := c.front()
+	l.sep.Filter(dst)
+	reseat(&l.seating, dst.Coefs, dst.Mics*dst.Taps)
+}
 
 // Close stops the Engines in use. With Config.Live their owner does that instead.
 func (c *Chain) Close() {

@@ -56,20 +56,20 @@ func worstIndex(c *Chain, m *scene.Mixture) float64 {
 
 func TestResultDoesNotDependOnBlockSize(t *testing.T) {
 	// The count grows, the method changes, a sample is bad and a channel is a copy.
-	m := mixture(t, 4, 3, 6, 0)
-	for i := 0; i < len(m.Samples); i += 4 {
+	m := mixture(t, 5, 3, 9, 0)
+	for i := 0; i < len(m.Samples); i += 5 {
 		m.Samples[i+3] = m.Samples[i]
 	}
 	m.Samples[50001] = float32(math.NaN())
 	p := separator.Params{Denoise: true}
-	want := process(newChain(t, 4, p), m.Samples)
-	c, sizes := newChain(t, 4, p), rand.New(rand.NewPCG(1, 2))
+	want := process(newChain(t, 5, p), m.Samples)
+	c, sizes := newChain(t, 5, p), rand.New(rand.NewPCG(1, 2))
 	var got []float32
 	for len(got) < len(want) {
-		got = append(got, process(c, m.Samples[len(got):min(len(got)+4*sizes.IntN(200), len(want))])...)
+		got = append(got, process(c, m.Samples[len(got):min(len(got)+5*sizes.IntN(200), len(want))])...)
 	}
-	if !slices.Equal(got, want) || magnitude(want) == 0 {
-		t.Error("the outputs differ, or are silent")
+	if !slices.Equal(got, want) || magnitude(want) == 0 || c.State().Sources != 3 {
+		t.Errorf("the outputs differ or are silent, or the count stood still: %+v", c.State())
 	}
 }
 
@@ -191,10 +191,9 @@ func TestSwapLeavesNoGapOrClick(t *testing.T) {
 	out := process(c, tone)
 	p := &separator.Params{Method: separator.Room, Sources: 2, Freeze: true}
 	e, err := c.config.Build(p, 2)
-	if err != nil || !c.Swap(e) || c.Swap(e) {
+	if err != nil || !c.Swap(e, p) || c.Swap(e, p) {
 		t.Fatalf("one swap, and only one, must be taken: %v", err)
 	}
-	c.Tune(p)
 	out = Narrow(make([]float32, 2*rate), append(out, process(c, tone)...), 2, 1)[rate/2:]
 	const period = rate / 125
 	for i := 1; i+period < len(out); i++ {

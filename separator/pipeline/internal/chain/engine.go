@@ -124,6 +124,7 @@ type lane struct {
 	sources  int
 
 	plain, out []float32 // the last frames, before and after the denoiser
+	seating    seating
 	started    bool
 }
 
@@ -152,6 +153,13 @@ func (l *lane) process(mics []float32, frames int) {
 		}
 	}
 	l.padding.Process(out)
+	if l.seating == (seating{}) {
+		return
+	}
+	for at := 0; at < len(out); at += l.sources {
+		reseat(&l.seating, plain[at:at+l.sources], 1)
+		reseat(&l.seating, out[at:at+l.sources], 1)
+	}
 }
 
 func (l *lane) tune(p *separator.Params) {

@@ -81,6 +81,7 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 			}
 			if p.survey.InUse() != use {
 				use = p.survey.InUse()
+				prober.Reset()
 				prober.Use(use)
 			}
 			view.weigh(prober.Verdict())

@@ -6,7 +6,13 @@ import "unbraid/separator"
 func (c *Chain) steer() {
 	if use := c.conditioner.InUse(); use != c.inUse {
 		c.inUse = use
+		c.probe.Reset() // a channel that comes or goes would pass for a source
 		c.applyMics()
+	}
+	if r := &c.rehearsal; r.ticks > 0 {
+		if r.ticks--; r.ticks == 0 {
+			c.heard.seating = r.seating(c.leaving.sources, c.heard.sources)
+		}
 	}
 	if c.leaving != nil && c.fadeAt == len(c.fade) {
 		c.endFade()
@@ -74,23 +80,29 @@ func (c *Chain) followCount() {
 	// These parameters were built once, so they will be again. If not, the
 	// count stays as it is, and State goes on saying that it is assumed.
 	if e, err := c.config.Build(c.params, sources); err == nil {
-		c.Swap(e)
+		c.Swap(e, c.params)
 	}
 }
 
 // Engine is the Engine in use, and whether an earlier one is still fading out.
 func (c *Chain) Engine() (e *Engine, fading bool) { return c.engine, c.retired != nil }
 
-// Swap crossfades to a new Engine. It does nothing and returns false while
-// another crossfade is under way.
-func (c *Chain) Swap(e *Engine) bool {
+// Swap crossfades to a new Engine that suits p, and keeps p. It does nothing
+// and returns false while another change is under way.
+func (c *Chain) Swap(e *Engine, p *separator.Params) bool {
 	if c.leaving != nil {
 		return false
 	}
 	l := c.choose(e)
 	c.engine, c.retired = e, c.engine
 	c.fadeTo(l, false)
+	// What the user asks for comes at once; what the chain decides can wait until it is ready.
+	if p.Sources == 0 && c.params.Sources == 0 && p.PaperRule == c.params.PaperRule &&
+		e.method == c.retired.method && e.latency == c.retired.latency && e.sources > c.retired.sources {
+		c.rehearsal, c.fadeAt = newRehearsal(l.method), 0
+	}
 	c.applyMics()
+	c.Tune(p)
 	return true
 }
 
@@ -99,6 +111,9 @@ func (c *Chain) Tune(p *separator.Params) {
 	c.params = p
 	for _, l := range c.engine.lanes {
 		l.tune(p)
+	}
+	if c.rehearsal.ticks > 0 {
+		c.leaving.tune(p)
 	}
 }
 
@@ -110,6 +125,7 @@ func (c *Chain) Reset() {
 	for _, l := range c.engine.lanes {
 		l.reset()
 	}
+	c.rehearsal.ticks = 0
 	c.probe.Reset()
 	c.opinion = opinion{counted: c.opinion.counted}
 	c.applyMics()

@@ -138,6 +138,17 @@ func TestFilesStayAlignedThroughGapsAndChangesOfLatency(t *testing.T) {
 	}
 }
 
+func TestTheFirstOutputsAreKeptWhileNoEndIsSet(t *testing.T) {
+	input, output := new(disk), new(disk)
+	r := startOn(input, output, 4)
+	r.Offer(block(100, 3))
+	r.Offer(block(102, 3))
+	must(t, r.Finish())
+	if output.samples[0] != 100 {
+		t.Errorf("output %v", output.samples)
+	}
+}
+
 func TestAStalledDiskCostsOnlyTheRecordingItsBlocks(t *testing.T) {
 	input, output := &disk{gate: make(chan struct{})}, new(disk)
 	r := startOn(input, output, 4)

@@ -9,7 +9,10 @@ import (
 	"unbraid/separator/pipeline/internal/handoff"
 )
 
-const drainTime = 40 * time.Millisecond
+const (
+	drainTime = 40 * time.Millisecond
+	noEnd     = math.MaxInt64 / 2 // leaves room to add a latency
+)
 
 // Recorder writes the blocks of a live run from a goroutine of its own. When
 // the disk falls behind, blocks are lost to the files and to nothing else.
@@ -33,7 +36,7 @@ type Recorder struct {
 func Start(files *Files, queue *handoff.Queue) *Recorder {
 	r := &Recorder{files: files, queue: queue, hurry: make(chan struct{}, 1), done: make(chan struct{})}
 	r.start.Store(-1)
-	r.end.Store(math.MaxInt64)
+	r.end.Store(noEnd)
 	go r.run()
 	return r
 }
@@ -87,7 +90,7 @@ func (r *Recorder) run() {
 		}
 		complete, r.err = r.drain()
 	}
-	if start, end := r.start.Load(), r.end.Load(); r.err == nil && start >= 0 && end != math.MaxInt64 {
+	if start, end := r.start.Load(), r.end.Load(); r.err == nil && start >= 0 && end != noEnd {
 		r.frames.Store(max(r.frames.Load(), end-start))
 	}
 	r.EndAt(0) // nothing that comes later counts as lost

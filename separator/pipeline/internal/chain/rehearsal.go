@@ -1,0 +1,89 @@
+package chain
+
+import (
+	"math"
+
+	"unbraid/separator"
+	"unbraid/separator/pipeline/internal/condition"
+)
+
+// rehearsal is the time for which a lane with more outputs learns unheard,
+// after the source count has risen. Its outputs are compared with those that
+// are heard, so that it can take over with each talker in the same place.
+type rehearsal struct {
+	ticks  int                                           // that are left
+	cross  [separator.MaxMics][separator.MaxMics]float64 // by old output, then new
+	powers [2][separator.MaxMics]float64                 // old and new
+}
+
+func newRehearsal(method separator.Method) rehearsal {
+	if method == separator.Room {
+		return rehearsal{ticks: 3 * condition.TicksPerSecond}
+	}
+	return rehearsal{ticks: condition.TicksPerSecond}
+}
+
+// compare takes the lanes' last frames. Only the last second counts.
+func (r *rehearsal) compare(old, next *lane, frames int) {
+	if r.ticks > condition.TicksPerSecond {
+		return
+	}
+	for f := range frames {
+		candidates := next.out[f*next.sources:][:next.sources]
+		for j, v := range candidates {
+			r.powers[1][j] += float64(v) * float64(v)
+		}
+		for i, u := range old.out[f*old.sources:][:old.sources] {
+			r.powers[0][i] += float64(u) * float64(u)
+			for j, v := range candidates {
+				r.cross[i][j] += float64(u) * float64(v)
+			}
+		}
+	}
+}
+
+// seating pairs the outputs that are most alike first.
+func (r *rehearsal) seating(old, next int) (s seating) {
+	var seated, taken [separator.MaxMics]bool
+	var from [separator.MaxMics]int
+	for range next {
+		best, seat, output := math.Inf(-1), 0, 0
+		for i := range next {
+			for j := range next {
+				if likeness := r.likeness(i, j, old); !seated[i] && !taken[j] && likeness > best {
+					best, seat, output = likeness, i, j
+				}
+			}
+		}
+		seated[seat], taken[output], from[seat] = true, true, output
+	}
+	for seat := range next {
+		// Earlier swaps may have moved the output on from its own place.
+		at := from[seat]
+		for at < seat {
+			at += s[at]
+		}
+		s[seat] = at - seat
+	}
+	return s
+}
+
+func (r *rehearsal) likeness(i, j, old int) float64 {
+	if i >= old {
+		return -1
+	}
+	return math.Abs(r.cross[i][j]) / math.Sqrt(r.powers[0][i]*r.powers[1][j]+math.SmallestNonzeroFloat64)
+}
+
+// seating reorders a lane's outputs: each in turn swaps with the one so many
+// places on. The zero value leaves them as they are.
+type seating [separator.MaxMics]int
+
+// reseat reorders one set of outputs that have size values each.
+func reseat[T float32 | float64](s *seating, values []T, size int) {
+	for seat, onward := range s[:len(values)/size] {
+		for i := seat * size; onward != 0 && i < (seat+1)*size; i++ {
+			values[i], values[i+onward*size] = values[i+onward*size], values[i]
+		}
+	}
+}

@@ -158,8 +158,10 @@ func TestDeviceVanishesAndReturns(t *testing.T) {
 	if frames, _ := capture.TryRead(make([]float32, 64)); frames == 0 {
 		t.Error("what was captured before the loss is gone")
 	}
-	// They are not closed: a lost stream must not stand in the way of a rescan.
-	eventually(t, "the array leaves the list", func() bool { return !listed(t) })
+	// They are not closed: a lost stream must not stand in the way.
+	if list, err := List(); err != nil || slices.ContainsFunc(list, func(d Info) bool { return d.Name == devicetest.Name }) {
+		t.Errorf("with the array gone, listed %v, %v", list, err)
+	}
 	if _, err := OpenCapture(devicetest.Name, quad); !errors.Is(err, ErrNoDevice) {
 		t.Errorf("opening the vanished array: %v", err)
 	}

@@ -54,15 +54,17 @@ func (d found) channels(dir direction) int {
 }
 
 // List looks for devices afresh, for which any Playback pauses a moment.
-// While a Capture is open it repeats the last answer, so that no input is lost.
+// While a Capture is open it finds no new ones, since that would lose input.
 func List() ([]Info, error) {
 	return call(func() ([]Info, error) {
 		if err := system.rescan(); err != nil {
 			return nil, err
 		}
-		list := make([]Info, len(system.devices))
-		for i, d := range system.devices {
-			list[i] = d.Info
+		var list []Info
+		for _, d := range system.devices {
+			if d.Inputs+d.Outputs > 0 {
+				list = append(list, d.Info)
+			}
 		}
 		return list, nil
 	}, nil)

@@ -97,6 +97,7 @@ func withDevice[T any](name string, dir direction, use func(found) (T, error)) (
 func (h *host) rescan() error {
 	for s := range h.streams {
 		if s.dir == input {
+			h.askServer()
 			return nil
 		}
 	}

@@ -31,7 +31,8 @@ func (d found) isServer() bool {
 	return d.isALSA() && (d.Name == "pulse" || d.Name == "default" && d.native.MaxOutputChannels == serverChannels)
 }
 
-// askServer puts the real channels and rate in the entries of the sound server.
+// askServer puts the real channels and rate in the entries of the sound server,
+// and no channels if it has gone since the scan.
 func (h *host) askServer() {
 	if !slices.ContainsFunc(h.devices, found.isServer) {
 		return
@@ -39,12 +40,15 @@ func (h *host) askServer() {
 	source := parseSource(pactl("info"), pactl("list", "sources"), os.Getenv("PULSE_SOURCE"))
 	for i := range h.devices {
 		d := &h.devices[i]
-		if !d.isServer() || d.Inputs == 0 {
+		if !d.isServer() {
 			continue
 		}
-		d.source, d.Inputs = source, d.native.MaxInputChannels
-		if source != nil {
+		d.source, d.Inputs, d.Outputs = source, d.native.MaxInputChannels, d.native.MaxOutputChannels
+		switch {
+		case source != nil && d.Inputs > 0:
 			d.Inputs, d.Rate = len(source.positions), source.rate
+		case !d.supports(output, 1, d.Rate) && !d.supports(input, 1, d.Rate):
+			d.Inputs, d.Outputs = 0, 0
 		}
 	}
 }

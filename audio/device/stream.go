@@ -149,7 +149,10 @@ func (s *stream) probe() {
 	default:
 		return
 	}
-	if d, err := pick(system.devices, s.name, s.dir); err == nil && s.native != nil && !d.supports(s.dir, 1, d.Rate) {
+	if s.native == nil {
+		return
+	}
+	if d, err := pick(system.devices, s.name, s.dir); err != nil || !d.supports(s.dir, 1, d.Rate) {
 		s.lose()
 	}
 }

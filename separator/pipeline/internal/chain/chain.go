@@ -114,6 +114,19 @@ func (c *Chain) runLanes(clean []float32, frames int) {
 			l.process(clean, frames)
 		}
 	}
+	if other := c.understudy(); other != nil {
+		c.rehearsal.compare(c.heard, other, frames)
+	}
+}
+
+// understudy is the lane of Auto that learns unheard, or nil.
+func (c *Chain) understudy() *lane {
+	for _, l := range c.engine.lanes {
+		if l != c.heard && !c.opinion.decided && c.leaving == nil {
+			return l
+		}
+	}
+	return nil
 }
 
 // mix writes what is heard to out, and returns the channels that may have sound.

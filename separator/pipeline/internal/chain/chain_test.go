@@ -84,7 +84,8 @@ func TestAutoPicksTheMethodAndLosesNoLearning(t *testing.T) {
 			t.Fatalf("for %s: %+v", method, s)
 		}
 		want = want[:len(want)-3*(s.Latency-asked.State().Latency)]
-		if last := 3 * rate; !slices.Equal(got[len(got)-last:], want[len(want)-last:]) {
+		// The outputs may be in another order.
+		if last := 3 * rate; !slices.Equal(slices.Sorted(slices.Values(got[len(got)-last:])), slices.Sorted(slices.Values(want[len(want)-last:]))) {
 			t.Errorf("auto does not end up with the very output of %s", method)
 		}
 	}

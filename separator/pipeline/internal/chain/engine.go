@@ -173,7 +173,7 @@ func (l *lane) reset() {
 	if !l.started {
 		return
 	}
-	l.started = false
+	l.started, l.seating = false, seating{}
 	l.sep.Reset()
 	if l.denoiser != nil {
 		l.denoiser.Reset()

@@ -7,11 +7,11 @@ import (
 	"unbraid/separator/pipeline/internal/condition"
 )
 
-// rehearsal is the time for which a lane with more outputs learns unheard,
-// after the source count has risen. Its outputs are compared with those that
-// are heard, so that it can take over with each talker in the same place.
+// rehearsal compares the outputs of a lane that learns unheard with those that
+// are heard, so that it can take over with each talker in the same place. That
+// is Auto's other lane until it decides, and a larger lane when the count rises.
 type rehearsal struct {
-	ticks  int                                           // that are left
+	ticks  int                                           // left before a larger lane takes over
 	cross  [separator.MaxMics][separator.MaxMics]float64 // by old output, then new
 	powers [2][separator.MaxMics]float64                 // old and new
 }
@@ -23,11 +23,8 @@ func newRehearsal(method separator.Method) rehearsal {
 	return rehearsal{ticks: condition.TicksPerSecond}
 }
 
-// compare takes the lanes' last frames. Only the last second counts.
+// compare takes the lanes' last frames.
 func (r *rehearsal) compare(old, next *lane, frames int) {
-	if r.ticks > condition.TicksPerSecond {
-		return
-	}
 	for f := range frames {
 		candidates := next.out[f*next.sources:][:next.sources]
 		for j, v := range candidates {
@@ -38,6 +35,18 @@ func (r *rehearsal) compare(old, next *lane, frames int) {
 			for j, v := range candidates {
 				r.cross[i][j] += float64(u) * float64(v)
 			}
+		}
+	}
+}
+
+// age makes the comparison forget in about half a second. Call it at each tick.
+func (r *rehearsal) age(outputs int) {
+	const keep = 1 - 2.0/condition.TicksPerSecond
+	for i := range outputs {
+		r.powers[0][i] *= keep
+		r.powers[1][i] *= keep
+		for j := range outputs {
+			r.cross[i][j] *= keep
 		}
 	}
 }

@@ -26,6 +26,27 @@ func TestSeatingPutsEachOutputWhereItsLikeWas(t *testing.T) {
 	})
 }
 
+func TestTalkersKeepTheirOutputsWhenAutoDecides(t *testing.T) {
+	m := mixture(t, 3, 2, 5, 0)
+	exact := metric.NewExact(rate, m.Sources)
+	for _, swapped := range []int{0, 1} {
+		c := newChain(t, 3, separator.Params{Sources: 2})
+		c.heard.seating[0] = swapped
+		first := func() int {
+			var f separator.Filter
+			c.Filter(&f)
+			return exact.Read(m.Mixing, &f)[0].Source
+		}
+		c.params.Freeze = true // the lanes are not told, so they settle while Auto may not decide
+		process(c, m.Samples)
+		before := first()
+		c.params.Freeze = false
+		if process(c, m.Samples[:3*rate]); c.State().Method != separator.GCCA || first() != before {
+			t.Errorf("%s has talker %d first, after talker %d", c.State().Method, first(), before)
+		}
+	}
+}
+
 func TestTalkersKeepTheirOutputsWhenAnotherJoins(t *testing.T) {
 	const joins, ends = 4, 14 // seconds
 	m := mixture(t, 4, 3, ends, 0)

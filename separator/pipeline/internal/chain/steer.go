@@ -9,7 +9,11 @@ func (c *Chain) steer() {
 		c.probe.Reset() // a channel that comes or goes would pass for a source
 		c.applyMics()
 	}
-	if r := &c.rehearsal; r.ticks > 0 {
+	understudy := c.understudy()
+	if r := &c.rehearsal; understudy != nil {
+		r.age(understudy.sources)
+	} else if r.ticks > 0 {
+		r.age(c.heard.sources)
 		if r.ticks--; r.ticks == 0 {
 			c.heard.seating = r.seating(c.leaving.sources, c.heard.sources)
 		}
@@ -26,6 +30,9 @@ func (c *Chain) steer() {
 		return
 	}
 	if l := c.choose(c.engine); l != c.heard {
+		if l == understudy {
+			l.seating = c.rehearsal.seating(l.sources, l.sources)
+		}
 		c.fadeTo(l, bothLearnt)
 	} else if !c.config.Live {
 		c.followCount()
@@ -125,7 +132,7 @@ func (c *Chain) Reset() {
 	for _, l := range c.engine.lanes {
 		l.reset()
 	}
-	c.rehearsal.ticks = 0
+	c.rehearsal = rehearsal{}
 	c.probe.Reset()
 	c.opinion = opinion{counted: c.opinion.counted}
 	c.applyMics()

@@ -29,11 +29,7 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 
-	app.SetMetadata(fyne.AppMetadata{
-		ID: "unbraid", Name: "Unbraid", Version: o.Version, Icon: view.Icon,
-		Migrations: map[string]bool{"fyneDo": true},
-	})
-	application := app.New()
+	application := newApplication(o.Version)
 	window := application.NewWindow("Unbraid")
 	frames := newPacer()
 	v := view.New(window, d, o.Version, frames.wake)
@@ -59,4 +55,16 @@ func Run(ctx context.Context, o Options) error {
 	window.ShowAndRun()
 	closeWindow()
 	return d.Close()
+}
+
+// newApplication returns a Fyne application that keeps no preferences file of
+// its own, which would race with its watcher at exit. Fyne makes one if it has
+// an ID from the start, and its file dialogs complain if it never gets one.
+func newApplication(version string) fyne.App {
+	metadata := fyne.AppMetadata{Name: "Unbraid", Version: version, Icon: view.Icon, Migrations: map[string]bool{"fyneDo": true}}
+	app.SetMetadata(metadata)
+	application := app.NewWithID("")
+	metadata.ID = "unbraid"
+	app.SetMetadata(metadata)
+	return application
 }

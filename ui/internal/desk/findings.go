@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"fmt"
 	"math/bits"
 
 	"unbraid/separator"
@@ -36,9 +37,16 @@ func (d *Desk) tellFindings() {
 	d.tell(aboutSilence, silent, func() Notice {
 		return Notice{Text: "No sound is coming in. Check that the right source and channels are chosen, and that they are not muted."}
 	})
+	d.tell(aboutCount, s.Params.Sources > 0 && s.Params.Sources < d.run.demoSources, func() Notice {
+		count := d.run.demoSources
+		return Notice{
+			Text:   fmt.Sprintf("This demo has %d sources, but the tuning asks for fewer, so the outputs may stay mixed.", count),
+			Action: fmt.Sprint("Use ", count), Do: func() { d.SetSources(count) },
+		}
+	})
 	d.tell(aboutRoom, s.NeedsRoom, func() Notice {
 		return Notice{
-			Text:   "These microphones hear delays and echoes, as in a room, and this method cannot undo them. The room method can.",
+			Text:   "These microphones hear the delays and echoes of a room, which this method cannot undo.",
 			Action: "Switch to room", Do: func() { d.SetMethod(separator.Room) },
 		}
 	})

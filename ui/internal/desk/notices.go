@@ -36,6 +36,7 @@ const (
 	aboutLikeness
 	aboutSpeed
 	aboutMics
+	aboutCount
 	aboutSilence
 	aboutClipping
 	topics

@@ -22,12 +22,13 @@ type run struct {
 	demo    *scene.Demo
 	speaker Speaker // nil if there is none
 
-	channels   []int
-	warnings   []string
-	speakerErr error
-	recording  bool // asked for, and not yet seen to end
-	inputs     []float32
-	outputs    []float32
+	channels    []int
+	demoSources int // 0 unless it is a demo with microphones enough for them
+	warnings    []string
+	speakerErr  error
+	recording   bool // asked for, and not yet seen to end
+	inputs      []float32
+	outputs     []float32
 }
 
 // openRun opens the set-up's source and starts separating it, muted.
@@ -61,6 +62,9 @@ func (r *run) openSource(hardware Hardware, setup settings.Setup) (err error) {
 	}
 	if err == nil {
 		r.format, r.warnings = r.take.Format(), r.take.Warnings()
+	}
+	if r.demo != nil && len(r.demo.Info().Sources) <= r.format.Channels {
+		r.demoSources = len(r.demo.Info().Sources)
 	}
 	return err
 }

@@ -51,9 +51,6 @@ func (k *Key) SetColour(colour fyne.ThemeColorName) { set(k, &k.colour, colour) 
 // SetLit turns the key's light on or off.
 func (k *Key) SetLit(lit bool) { set(k, &k.lit, lit) }
 
-// Lit reports whether the light is on.
-func (k *Key) Lit() bool { return k.lit }
-
 func (k *Key) colours() (fill, ink fyne.ThemeColorName) {
 	switch {
 	case k.Disabled():

@@ -36,14 +36,22 @@ type deskTheme struct {
 	colours map[fyne.ThemeColorName]color.Color
 }
 
-// Theme returns the dark or the light theme, whatever the system prefers:
-// which one reads better depends on the projector.
-func Theme(dark bool) fyne.Theme {
-	t := &deskTheme{Theme: theme.DefaultTheme(), variant: theme.VariantLight, colours: palette(dark)}
-	if dark {
-		t.variant = theme.VariantDark
+var (
+	darkTheme  = &deskTheme{Theme: theme.DefaultTheme(), variant: theme.VariantDark, colours: palette(true)}
+	lightTheme = &deskTheme{Theme: theme.DefaultTheme(), variant: theme.VariantLight, colours: palette(false)}
+)
+
+// Use gives the application the light or the dark theme, whatever the system
+// prefers: which one reads better depends on the projector.
+func Use(light bool) {
+	wanted := darkTheme
+	if light {
+		wanted = lightTheme
 	}
-	return t
+	// Setting a theme, even the same one, makes Fyne load its fonts again.
+	if settings := fyne.CurrentApp().Settings(); settings.Theme() != wanted {
+		settings.SetTheme(wanted)
+	}
 }
 
 func (t *deskTheme) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color {

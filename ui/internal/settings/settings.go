@@ -4,6 +4,7 @@ package settings
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -81,6 +82,9 @@ type document struct {
 }
 
 func marshal(s Setup) ([]byte, error) {
+	if slices.Contains(s.Files.Paths, "-") || slices.Contains(s.Files.References, "-") {
+		s.Files = FileSource{} // standard input will not be there next time
+	}
 	return toml.Marshal(document{Version: version, Preset: string(s.Tuning.Marshal()), Setup: s})
 }
 

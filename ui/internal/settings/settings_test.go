@@ -77,3 +77,13 @@ func TestAFileThatCannotBeUsedIsKept(t *testing.T) {
 		}
 	}
 }
+
+func TestStandardInputIsNotRemembered(t *testing.T) {
+	store := storeWith(t, nil)
+	if err := store.Save(Setup{Source: Files, Files: FileSource{Paths: []string{"-"}}}); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := store.Load(); err != nil || len(got.Files.Paths) > 0 {
+		t.Errorf("got %+v, %v", got.Files, err)
+	}
+}

@@ -47,7 +47,7 @@ func newBar(v *View) *bar {
 	b.object = kit.Pad(0, look.Gap, kit.Row(look.Gap,
 		kit.AtLeast(look.KeyHeight, 0, logo), kit.AtLeast(92, 0, name),
 		kit.AtLeast(104, 0, b.start), kit.AtLeast(104, 0, b.record),
-		kit.Grow(kit.Pad(look.Gap, 0, b.title)), b.timeline,
+		kit.Grow(kit.AtLeast(140, 0, kit.Pad(look.Gap, 0, b.title))), b.timeline,
 		kit.AtLeast(look.Gap, 0, kit.Grow()),
 		kit.AtLeast(60, 0, b.shade), kit.NewKey("Keys", nil, v.showKeys), b.panel,
 	))

@@ -3,13 +3,11 @@ package view
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/storage"
 )
 
 const presetExtension = ".toml"
@@ -37,11 +35,7 @@ func (v *View) open(d dialog.Dialog) {
 	d.Show()
 }
 
-// browse shows a file dialog in the folder that was last used.
 func (v *View) browse(d *dialog.FileDialog, title string) {
-	if folder, err := storage.ListerForURI(storage.NewFileURI(v.folder)); v.folder != "" && err == nil {
-		d.SetLocation(folder)
-	}
 	d.SetTitleText(title)
 	d.SetView(dialog.ListView)
 	v.open(d)
@@ -51,7 +45,6 @@ func (v *View) browse(d *dialog.FileDialog, title string) {
 func (v *View) openFile(title string, use func(path string)) {
 	v.browse(dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
 		if v.desk.Report(err) && file != nil && v.desk.Report(file.Close()) {
-			v.folder = filepath.Dir(file.URI().Path())
 			use(file.URI().Path())
 		}
 	}, v.window), title)
@@ -61,7 +54,6 @@ func (v *View) openFile(title string, use func(path string)) {
 func (v *View) saveFile(title, name string, write func(file fyne.URIWriteCloser)) {
 	d := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
 		if v.desk.Report(err) && file != nil {
-			v.folder = filepath.Dir(file.URI().Path())
 			write(file)
 		}
 	}, v.window)

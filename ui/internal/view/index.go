@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
 	"unbraid/separator/pipeline"
@@ -44,7 +45,7 @@ type index struct {
 func newIndex(v *View) *index {
 	x := &index{
 		View: v, guide: newGuide(v), badge: kit.NewPlate(look.Accent),
-		number: kit.NewText("", 56, look.Text), whose: kit.NewCaption(""),
+		number: kit.NewText("", look.LargeText, look.Text), whose: kit.NewCaption(""),
 		kind: kit.NewText("", look.BodyText, look.OnAccent), meaning: kit.NewCaption(""),
 		measure: kit.NewKey("Measure…", nil, v.desk.OpenGuide),
 		export:  kit.NewKey("Export CSV", theme.DocumentSaveIcon(), v.exportCurve),
@@ -55,16 +56,28 @@ func newIndex(v *View) *index {
 	x.chart.Margin = 16
 	x.setFloor(-30)
 	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(96, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
-	header := kit.Row(look.Gap, kit.AtLeast(figureWidth+46, 0, kit.NewHeading("Performance index")),
+	header := kit.Row(look.Gap, kit.AtLeast(148, 0, kit.NewHeading("Performance index")),
 		kit.Grow(kit.NewCaption("Leakage of the other sources; lower is better")), x.measure, x.export)
-	figure := kit.Column(0, kit.Grow(x.number), x.verdict)
-	x.object = kit.Panel(kit.Column(6, header,
-		kit.Grow(kit.Row(look.Gap, kit.AtLeast(figureWidth, 130, figure), kit.Grow(x.chart.Object, x.guide.object)))))
+	body := container.New(figureLayout{x.number}, x.number, x.verdict, kit.Grow(x.chart.Object, x.guide.object))
+	x.object = kit.Panel(kit.Column(6, header, kit.Grow(body)))
 	return x
 }
 
-// figureWidth fits the large number.
-const figureWidth = 210
+// figureLayout puts the number and its verdict beside the curve. The number
+// grows with the window, to be read from the back of a hall.
+type figureLayout struct{ number *kit.Text }
+
+func (figureLayout) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(660, 130) }
+
+func (l figureLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	const leastWidth, textShare = 210, 0.27
+	width := float32(int(max(leastWidth, min(1.4*size.Height, size.Width/4))))
+	below := objects[1].MinSize().Height
+	l.number.SetTextSize(float32(int(width * textShare)))
+	kit.Place(objects[0], 0, 0, width, size.Height-below)
+	kit.Place(objects[1], 0, size.Height-below, width, below)
+	kit.Place(objects[2], width+look.Gap, 0, size.Width-width-look.Gap, size.Height)
+}
 
 func (x *index) setFloor(db float64) {
 	x.floor = db

@@ -17,10 +17,7 @@ import (
 
 // fullRig has 8 inputs and 4 outputs running at 1280 by 720.
 func fullRig(t testing.TB, length time.Duration) (*rig, *scene.Mixture) {
-	m, err := scene.Build(scene.Spec{Rate: testRate, Mics: 8, Sources: 4, Duration: length, Seed: 1, Noise: 0.01})
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := mixture(t, scene.Spec{Mics: 8, Sources: 4, Duration: length, Noise: 0.01})
 	r := liveRig(t, 8, separator.DLP)
 	r.desk.SetSources(4)
 	r.play(m.Samples)

@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/test"
 
+	"unbraid/audio/scene"
 	"unbraid/separator"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
@@ -100,6 +101,15 @@ func (r *rig) play(samples []float32) {
 func (r *rig) playTones(seconds float64) {
 	r.t.Helper()
 	r.play(tones(r.studio.channels, seconds, 0.2, 0.2))
+}
+
+func mixture(t testing.TB, spec scene.Spec) *scene.Mixture {
+	spec.Rate, spec.Seed = testRate, 1
+	m, err := scene.Build(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
 }
 
 // refresh draws a frame with up-to-date numbers.

@@ -35,13 +35,12 @@ func newSteps(v *View) *steps {
 		}
 		d.Changed()
 	})
-	s.object = kit.Column(controlGap, s.paperGroup, s.mu.object)
+	s.linkGroup = helped(s.link, "Unlink them to set each power's memory on its own.")
+	s.object = kit.Column(controlGap, s.paperGroup, s.mu.object, s.linkGroup)
 	s.addBeta(desk.AllBetas, "β  forgetting", "A longer memory is steadier, but slow after a move.")
 	s.addBeta(desk.BetaE, "βe", "Memory for the power of b's prediction error.")
 	s.addBeta(desk.BetaY, "βy", "Memory for the power of the output.")
 	s.addBeta(desk.BetaF, "βf", "Memory for the power of d's prediction error.")
-	s.linkGroup = helped(s.link, "Unlink them to set each power's memory on its own.")
-	s.object.Add(s.linkGroup)
 	return s
 }
 

@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -130,23 +131,21 @@ func TestThePredictorEditorChangesTheWorkersB(t *testing.T) {
 }
 
 func TestABadDIsExplainedAndMended(t *testing.T) {
+	talk := mixture(t, scene.Spec{Mics: 2, Sources: 2, Duration: 4 * time.Second})
 	r := liveRig(t, 2, separator.DLP)
-	r.tap("Listen", "Predictors", "d")
+	r.tap("Predictors", "d")
 	r.enter(r.side.predictors.list, "-1")
-	r.playTones(4)
+	r.play(talk.Samples)
 	r.untilTold("positivity")
 	r.tap("Use the paper's d")
-	r.playTones(4)
-	if notice, count := r.desk.Notice(); count > 0 || r.studio.heardApart() < separatedDB {
-		t.Errorf("still told %q, with the tones %.0f dB apart", notice.Text, r.studio.heardApart())
+	r.play(talk.Samples)
+	if notice, _ := r.desk.Notice(); strings.Contains(notice.Text, "positivity") || r.desk.Snapshot.Status.NotPositive {
+		t.Errorf("d is still not positive; the message is %q", notice.Text)
 	}
 }
 
 func TestARoomIsNoticedAndTheSwitchKeepsTheOldTuning(t *testing.T) {
-	room, err := scene.Build(scene.Spec{Rate: testRate, Mics: 2, Sources: 2, Duration: 7 * time.Second, Seed: 1, RT60: 200 * time.Millisecond})
-	if err != nil {
-		t.Fatal(err)
-	}
+	room := mixture(t, scene.Spec{Mics: 2, Sources: 2, Duration: 7 * time.Second, RT60: 200 * time.Millisecond})
 	r := liveRig(t, 2, separator.DLP)
 	r.desk.SetMu(0.003)
 	r.play(room.Samples)

@@ -32,6 +32,15 @@ func TestOnePressPlaysASeparatedDemoAndStopIsIdle(t *testing.T) {
 	r.until("no more frames are needed", func() bool { return !r.Frame() })
 }
 
+func TestADemoPointsOutTooFewSources(t *testing.T) {
+	r := newRig(t, 2)
+	r.desk.SetSources(2)
+	r.start()
+	r.untilTold("This demo has 3 sources")
+	r.tap("Use 3")
+	r.until("there is a third output", func() bool { return r.find("Output 3") != nil })
+}
+
 func TestLiveListeningStartsMutedAndFollowsTheKeys(t *testing.T) {
 	r := liveRig(t, 2, separator.GCCA)
 	r.untilTold("feedback")
@@ -184,10 +193,7 @@ func TestDroppedFilesPlaySeekAndLoop(t *testing.T) {
 }
 
 func TestSoloTakesGiveAMeasuredIndex(t *testing.T) {
-	m, err := scene.Build(scene.Spec{Rate: testRate, Mics: 2, Sources: 2, Duration: 4250 * time.Millisecond, Seed: 1, Sound: scene.Coloured})
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := mixture(t, scene.Spec{Mics: 2, Sources: 2, Duration: 4250 * time.Millisecond, Sound: scene.Coloured})
 	r := liveRig(t, 2, separator.GCCA)
 	r.play(m.Samples)
 	r.want("Estimated")

@@ -33,18 +33,16 @@ type View struct {
 	side    *side
 	status  *status
 	dialog  dialog.Dialog // the one on show, if any
-	folder  string        // where file dialogs open
 
 	changed   bool // the desk has news
 	misplaced bool // something was shown or hidden
-	light     bool
 	readAt    time.Time
 }
 
 // New builds the view of d in a window. It calls wake when Frame has work to do.
 func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 	v := &View{desk: d, window: window, version: version, changed: true}
-	v.applyTheme()
+	look.Use(d.Setup.Light)
 	v.bar, v.message, v.status = newBar(v), newMessage(v), newStatus(v)
 	v.inputs, v.outputs, v.index, v.side = newInputs(v), newOutputs(v), newIndex(v), newSide(v)
 	stage := container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object)
@@ -96,9 +94,7 @@ func (v *View) Frame() (more bool) {
 }
 
 func (v *View) showControls() {
-	if v.light != v.desk.Setup.Light {
-		v.applyTheme()
-	}
+	look.Use(v.desk.Setup.Light)
 	v.bar.show()
 	v.message.show()
 	v.inputs.show()
@@ -112,11 +108,6 @@ func (v *View) showReadouts() {
 	v.index.read()
 	v.side.predictors.read()
 	v.status.read()
-}
-
-func (v *View) applyTheme() {
-	v.light = v.desk.Setup.Light
-	fyne.CurrentApp().Settings().SetTheme(look.Theme(!v.light))
 }
 
 // reveal shows or hides objects.

@@ -53,6 +53,7 @@ func (c *liveCommand) Run() error {
 	ctx, stop := untilInterrupted()
 	defer stop()
 	makeRoomForAudio()
+	keepHeapTight()
 	want := audio.Format{Rate: c.Rate}
 	if config.Channels != nil {
 		want.Channels = slices.Max(config.Channels) + 1

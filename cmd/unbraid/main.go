@@ -132,6 +132,10 @@ func untilInterrupted() (context.Context, context.CancelFunc) {
 	return ctx, stop
 }
 
+// keepHeapTight is for long runs. Their heap is a few large buffers that cost
+// the collector nothing, and by default garbage could grow to as much again.
+func keepHeapTight() { debug.SetGCPercent(20) }
+
 // makeRoomForAudio lets the worker and the device callbacks run at once when
 // learning and drawing fill every core: Go would have them wait up to 10 ms
 // for a turn, while the system's scheduler favours threads that mostly sleep.

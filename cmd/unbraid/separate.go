@@ -40,6 +40,9 @@ func (c *separateCommand) Run() error {
 		return err
 	}
 	defer func() { _ = take.Close() }() // it was only read
+	if take.Format().Duration(take.Frames()) > time.Minute || take.Frames() == 0 {
+		keepHeapTight()
+	}
 	params, err := c.Tuning.forRun(base, take.Format().Rate)
 	if err != nil {
 		return err

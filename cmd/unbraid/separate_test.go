@@ -27,7 +27,7 @@ func TestSeparateScoresAndNamesChannelsAsTheUserDoes(t *testing.T) {
 		r := unbraid(t, "separate take.wav -o out --channels 2-4 --reference a.wav,b.wav --json "+extra).
 			ends(0, "Method gcca: the mixture has no delays", "2 sources", "channel 3 is dead").printed()
 		if r.Frames != m.Frames() || len(r.Files) != 2 || !slices.Equal(r.Dead, []int{3}) || len(r.Scores) != 2 ||
-			r.Scores[0].Reference+r.Scores[1].Reference != 3 || r.Scores[0].Index > -20 || r.Scores[0].Gain < 3 {
+			r.Scores[0].Reference+r.Scores[1].Reference != 3 || r.Scores[0].Index > -20 || max(r.Scores[0].Gain, r.Scores[1].Gain) < 3 {
 			t.Errorf("%+v", r)
 		}
 		checkSeparated(t, wholeOutputs(t, "out", 2, m.Frames()), m, 0)

@@ -24,7 +24,7 @@ func separate(t testing.TB, take *Take, p separator.Params, offline bool) (dir s
 }
 
 func TestOutputsAreSeparatedAlignedAndScored(t *testing.T) {
-	m := mixture(t, 3, 2, 8, 0)
+	m := mixture(t, 3, 2, 5, 0)
 	take := takeOf(t, m)
 	for _, offline := range []bool{false, true} {
 		for _, p := range []separator.Params{{}, {Method: separator.DLP, Sources: 2, Denoise: true}} {

@@ -101,6 +101,18 @@ func TestAutoChangesItsMindWhenTheSignalDoes(t *testing.T) {
 	}
 }
 
+func TestAutoInLastingDoubtTakesRoom(t *testing.T) {
+	c, noise, hiss := newChain(t, 2, separator.Params{}), rand.New(rand.NewPCG(1, 2)), make([]float32, 2*9*rate)
+	process(c, hiss)
+	inSilence := c.State().Method
+	for i := range hiss {
+		hiss[i] = float32(0.01 * noise.NormFloat64())
+	}
+	if process(c, hiss); inSilence != separator.GCCA || c.State().Method != separator.Room || c.opinion.decided {
+		t.Errorf("%s in silence, then %+v", inSilence, c.State())
+	}
+}
+
 func TestAMethodWithoutDelaysIsToldOfARoom(t *testing.T) {
 	for rt60, want := range map[time.Duration]bool{0: false, reverb: true} {
 		c := newChain(t, 3, separator.Params{Method: separator.DLP, Sources: 2})

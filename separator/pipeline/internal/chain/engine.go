@@ -30,7 +30,7 @@ type Engine struct {
 	denoises  bool
 	sources   int
 	latency   int
-	lanes     []*lane // for Auto: Room, then GCCA
+	lanes     []*lane // for Auto: GCCA, then Room
 }
 
 func methodOf(p *separator.Params) separator.Method { return cmp.Or(p.Method, separator.Auto) }
@@ -54,7 +54,7 @@ func (c Config) Build(p *separator.Params, sources int) (*Engine, error) {
 	e := &Engine{method: methodOf(p), lookahead: lookaheadOf(p), denoises: c.Standby || p.Denoise, sources: sources}
 	methods := []separator.Method{e.method}
 	if e.method == separator.Auto {
-		methods = []separator.Method{separator.Room, separator.GCCA}
+		methods = []separator.Method{separator.GCCA, separator.Room}
 	}
 	for _, method := range methods {
 		if err := e.addLane(c, method, shape, p); err != nil {

@@ -44,10 +44,7 @@ func (c Config) Plan(p separator.Params, in separator.Recording) (*Plan, error) 
 	plan.Dead, plan.Copied = plan.survey.Faults(plan.Sources)
 	plan.InUse = separator.AllMics(c.Mics) &^ plan.Dead &^ plan.Copied
 	if plan.Method == separator.Auto {
-		plan.Method, plan.Why = separator.Room, view.why()
-		if view.decided && !view.delays {
-			plan.Method = separator.GCCA
-		}
+		plan.Method, plan.Why = view.method(), view.why()
 	}
 	plan.NeedsRoom = view.delays && plan.Method != separator.Room
 	plan.params.Method = plan.Method
@@ -59,7 +56,6 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 	mics := p.config.Mics
 	prober, use := probe.New(p.config.Rate, mics), separator.AllMics(mics)
 	var view opinion
-	soundTicks := 0
 	raw, clean := make([]float32, OfflineFrames*mics), make([]float32, p.survey.Tick()*mics)
 	for {
 		n, err := in.Read(raw)
@@ -72,7 +68,7 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 			frames, ticked := p.survey.Process(clean, rest)
 			rest = rest[frames*mics:]
 			p.Clipping |= p.survey.Report().Clipping
-			if p.heardEnough(view, soundTicks/condition.TicksPerSecond) {
+			if p.heardEnough(&view) {
 				continue
 			}
 			prober.Feed(clean[:frames*mics])
@@ -84,13 +80,13 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 				prober.Reset()
 				prober.Use(use)
 			}
-			view.weigh(prober.Verdict())
-			soundTicks = p.survey.SoundTicks()
+			view.weigh(prober.Verdict(), p.survey.Sounding())
 		}
 	}
 }
 
-func (p *Plan) heardEnough(view opinion, seconds int) bool {
+func (p *Plan) heardEnough(view *opinion) bool {
+	seconds := view.soundTicks / condition.TicksPerSecond
 	if _, why := p.config.Sources(&p.params, 0); why != "" || seconds >= mostProbed {
 		return seconds >= mostProbed
 	}

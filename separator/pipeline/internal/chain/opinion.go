@@ -12,18 +12,24 @@ const (
 	// changes throw away what was learnt.
 	changeTicks = 2 * condition.TicksPerSecond
 	countTicks  = condition.TicksPerSecond / 2
+	// Delays show within a second or two of sound, and their absence takes longer.
+	doubtTicks = 8 * condition.TicksPerSecond
 )
 
 // opinion is the probe's verdicts with the wavering taken out.
 type opinion struct {
 	decided, delays bool
 	dissent         int
+	soundTicks      int
 
 	counted                 int // the most sources that were clear
 	candidate, candidateFor int
 }
 
-func (o *opinion) weigh(v probe.Verdict) {
+func (o *opinion) weigh(v probe.Verdict, sounding bool) {
+	if sounding {
+		o.soundTicks++
+	}
 	if o.dissent++; !v.Decided || v.Delays == o.delays {
 		o.dissent = 0
 	}
@@ -37,6 +43,16 @@ func (o *opinion) weigh(v probe.Verdict) {
 	if o.candidateFor++; o.candidateFor >= countTicks {
 		o.counted = max(o.counted, o.candidate)
 	}
+}
+
+// method is what Auto lets be heard. Before a verdict that is GCCA, which has
+// a result at once if it is the right one. If the doubt lasts it is Room,
+// which copes either way.
+func (o *opinion) method() separator.Method {
+	if o.delays || !o.decided && o.soundTicks >= doubtTicks {
+		return separator.Room
+	}
+	return separator.GCCA
 }
 
 // why explains what Auto does.

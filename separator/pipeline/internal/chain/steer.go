@@ -25,7 +25,7 @@ func (c *Chain) steer() {
 		return
 	}
 	bothLearnt := !c.opinion.decided
-	c.opinion.weigh(c.probe.Verdict())
+	c.opinion.weigh(c.probe.Verdict(), c.conditioner.Sounding())
 	if c.leaving != nil {
 		return
 	}
@@ -49,14 +49,10 @@ func (c *Chain) applyMics() {
 	}
 }
 
-// choose picks the lane to hear. Room comes first and is the choice when in
-// doubt, since it also copes without delays.
+// choose picks the lane to hear.
 func (c *Chain) choose(e *Engine) *lane {
-	switch {
-	case !c.opinion.decided && e == c.engine:
-		return c.heard
-	case c.opinion.decided && !c.opinion.delays:
-		return e.lanes[len(e.lanes)-1]
+	if last := e.lanes[len(e.lanes)-1]; last.method == c.opinion.method() {
+		return last
 	}
 	return e.lanes[0]
 }

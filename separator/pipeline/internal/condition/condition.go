@@ -22,9 +22,10 @@ type Report struct {
 
 // Conditioner conditions one stream. It allocates only when it is made.
 type Conditioner struct {
-	mics   int
-	tick   int // frames in a tick
-	filled int // of the present tick
+	mics     int
+	tick     int  // frames in a tick
+	filled   int  // of the present tick
+	sounding bool // the last whole tick had sound
 
 	screen screen
 	offset offset
@@ -59,6 +60,9 @@ func (c *Conditioner) Switch(on separator.MicSet) { c.on = on & separator.AllMic
 
 // InUse is the microphones that Process does not silence.
 func (c *Conditioner) InUse() separator.MicSet { return c.use }
+
+// Sounding reports whether the last whole tick had sound.
+func (c *Conditioner) Sounding() bool { return c.sounding }
 
 // Report says what is wrong at present.
 func (c *Conditioner) Report() Report {
@@ -139,8 +143,8 @@ func (c *Conditioner) silenceUnused(frames []float32) {
 }
 
 func (c *Conditioner) endTick() {
-	sounding := c.health.judge(c.sums, c.on)
-	c.screen.endTick(sounding)
+	c.sounding = c.health.judge(c.sums, c.on)
+	c.screen.endTick(c.sounding)
 	c.offset.endTick(c.sums, c.tick)
 	if !c.pinned {
 		c.use = c.on &^ c.health.leftOut()

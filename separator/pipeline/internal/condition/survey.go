@@ -60,6 +60,3 @@ func (s Survey) Pass(use separator.MicSet) *Conditioner {
 	c.offset.count = math.MaxInt64
 	return c
 }
-
-// SoundTicks is the number of ticks so far that had sound.
-func (s Survey) SoundTicks() int { return int(s.health.soundTicks) }

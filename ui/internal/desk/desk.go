@@ -5,6 +5,7 @@
 package desk
 
 import (
+	"errors"
 	"time"
 
 	"unbraid/audio/device"
@@ -86,12 +87,18 @@ func (d *Desk) SetLight(light bool) {
 	d.Changed()
 }
 
-// Close stops sound, completes any recording and keeps the set-up.
+// Close stops sound, completes any recording and keeps the set-up. It returns
+// what went wrong with those, since no notice will be seen any more.
 func (d *Desk) Close() error {
 	d.Changed = func() {}
+	d.notices.list = nil
 	d.Stop()
 	d.jobs.drain(closePatience)
-	return d.store.Save(d.Setup)
+	err := d.store.Save(d.Setup)
+	if n, _ := d.Notice(); n.topic == aboutRecording && n.Level > Info {
+		err = errors.Join(errors.New(n.Text), err)
+	}
+	return err
 }
 
 // save keeps the set-up now, in case the program does not end well.

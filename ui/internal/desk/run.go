@@ -1,11 +1,13 @@
 package desk
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
 	"unbraid/audio"
 	"unbraid/audio/scene"
+	"unbraid/separator"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/settings"
@@ -15,7 +17,6 @@ import (
 type run struct {
 	session *pipeline.Session
 	format  audio.Format
-	tuning  preset.Preset // at the source's rate
 	// Either capture or take is set, and demo with take if it is one.
 	capture Capture
 	take    *pipeline.Take
@@ -87,9 +88,8 @@ func (r *run) openDevice(hardware Hardware, source settings.DeviceSource) (err e
 func (r *run) startSession(hardware Hardware, setup settings.Setup) (err error) {
 	const tapFrames = 2048
 	r.inputs, r.outputs = make([]float32, tapFrames*r.format.Channels), make([]float32, tapFrames*r.format.Channels)
-	r.tuning = r.fit(setup.Tuning)
 	r.speaker, r.speakerErr = hardware.OpenSpeaker(setup.Output, r.format.Rate)
-	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.tuning.Params, Speaker: r.speaker, Watch: true}
+	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.counted(r.fit(setup.Tuning).Params), Speaker: r.speaker, Watch: true}
 	if r.capture != nil {
 		config.Capture, config.Channels = r.capture, r.channels
 	}
@@ -106,6 +106,14 @@ func (r *run) fit(tuning preset.Preset) preset.Preset {
 	}
 	return preset.Preset{Params: p, Rate: r.format.Rate}
 }
+
+// counted fills in the source count of a demo, which need not be estimated.
+func (r *run) counted(p separator.Params) separator.Params {
+	p.Sources = cmp.Or(p.Sources, r.demoSources)
+	return p
+}
+
+func (r *run) setParams(p separator.Params) error { return r.session.SetParams(r.counted(p)) }
 
 func (r *run) closeStreams() error {
 	var errs []error

@@ -79,7 +79,7 @@ func (d *Desk) adopt(r *run) {
 	}
 	// The controls may have moved while the source was opening.
 	d.Setup.Tuning = r.fit(d.Setup.Tuning)
-	if err := r.session.SetParams(d.Setup.Tuning.Params); err != nil {
+	if err := r.setParams(d.Setup.Tuning.Params); err != nil {
 		d.Report(err)
 	}
 	r.session.SetLoop(d.Setup.Loop)

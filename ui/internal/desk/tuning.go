@@ -31,7 +31,7 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 	}
 	err := p.Validate()
 	if err == nil && d.Running() {
-		err = d.run.session.SetParams(p)
+		err = d.run.setParams(p)
 	}
 	if !d.Report(err) {
 		return false
@@ -63,7 +63,7 @@ func (d *Desk) MostSources() int {
 	return separator.MaxMics
 }
 
-// SetSources fixes the number of outputs; 0 estimates it.
+// SetSources fixes the number of outputs; 0 estimates it, or takes a demo's own.
 func (d *Desk) SetSources(count int) {
 	d.tune("sources", fmt.Sprint(count), func(p *separator.Params) { p.Sources = count })
 }

@@ -117,14 +117,15 @@ func (p *predictors) showResponses(hasD bool) {
 		p.response.Scope.Refresh()
 	}
 	var tags []kit.Tag
-	tag := func(name string, coefs []float64, share float64, colour fyne.ThemeColorName) {
-		if len(coefs) > 0 {
-			y := plot.ErrorGainDB(coefs, share/2) + 5
+	tag := func(name string, coefs, other []float64, share float64, colour fyne.ThemeColorName) {
+		if len(coefs) > 0 { // on the side away from the other curve
+			y := plot.ErrorGainDB(coefs, share/2)
+			y += either(y < plot.ErrorGainDB(other, share/2), -5.0, 5.0)
 			tags = append(tags, kit.Tag{X: share * top, Y: y, Text: name, Colour: colour, Align: fyne.TextAlignCenter})
 		}
 	}
-	tag("b", b, 0.62, look.Text)
-	tag("d", d, 0.92, look.Muted)
+	tag("b", b, d, 0.8, look.Text)
+	tag("d", d, b, 0.2, look.Muted)
 	p.response.SetTags(tags)
 }
 

@@ -11,6 +11,7 @@ import (
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/settings"
 )
 
 // methodWords gives each method a name for the list and a line of help.
@@ -53,7 +54,7 @@ func newTuning(v *View) *tuning {
 		reset:   kit.NewKey("Reset", theme.MediaReplayIcon(), d.Reset),
 	}
 	t.lagsGroup = helped(kit.Column(2, kit.NewText("Lags", look.BodyText, look.Text), t.lags), "In samples. With gcca, two give the paper's form.")
-	t.ahead = newKnob("Look-ahead", "More delay buys better separation. A change restarts learning.",
+	t.ahead = newKnob("Look-ahead", "More delay buys quality. A change restarts learning.",
 		func(float64) { d.Changed() }, typed(v, parseLookahead, d.SetLookahead))
 	t.ahead.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }
 	t.object = kit.Column(controlGap,
@@ -97,7 +98,7 @@ func (t *tuning) show() {
 	}
 	t.method.SetChoices(methods, methodWords[p.Method][0])
 	t.methodHelp.SetText(methodWords[p.Method][1])
-	counts := []string{"Estimate"}
+	counts := []string{either(d.Setup.Source == settings.Demo, "As in the demo", "Estimate")}
 	for n := range d.MostSources() {
 		counts = append(counts, fmt.Sprint(n+1))
 	}

@@ -23,7 +23,7 @@ func TestOnePressPlaysASeparatedDemoAndStopIsIdle(t *testing.T) {
 	r.press(" ")
 	r.until("output 1 is separated", func() bool { return r.desk.Index(0) < -20 })
 	r.until("it is heard", func() bool { low, _ := r.studio.lastHeard(); return low > 0 })
-	r.want("True")
+	r.want("True", "Output 3")
 	r.tap("Remix")
 	r.until("the remix shows in the index", func() bool { return r.desk.Index(0) > -15 })
 	r.enter(r.side.source.noise.field, "0.1")

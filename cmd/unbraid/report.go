@@ -106,8 +106,8 @@ func (n *narrator) tell(f pipeline.Findings) {
 	if f.WhySources != "" && (f.Sources != told.Sources || f.WhySources != told.WhySources) {
 		notef("%d sources: %s. --sources sets the number.", f.Sources, f.WhySources)
 	}
-	n.warnOfChannels(f.Dead&^told.Dead, "is dead and left out", "are dead and left out")
-	n.warnOfChannels(f.Copied&^told.Copied, "is a copy of another and left out", "are copies of others and left out")
+	n.warnOfChannels(f.Dead&^told.Dead, "is dead, so it is left out", "are dead, so they are left out")
+	n.warnOfChannels(f.Copied&^told.Copied, "is a copy of another, so it is left out", "are copies of others, so they are left out")
 	for _, number := range n.numbers((told.Dead | told.Copied) &^ (f.Dead | f.Copied)) {
 		notef("Channel %d is back in use.", number)
 	}

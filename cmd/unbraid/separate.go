@@ -90,6 +90,9 @@ func (c *separateCommand) separate(job pipeline.Job, channels []int) error {
 		return err
 	}
 	warnAll(job.Take.Warnings())
+	if report.Streamed {
+		warnf("--offline was not used: a needed channel fails for a part of the take, or the DC offset jumps, and only streaming follows that")
+	}
 	n := narrator{channels: channels}
 	n.tell(report.Findings)
 	r := separateResult{

@@ -151,8 +151,8 @@ type scoring struct {
 func newScoring(job Job, first *chunk) *scoring {
 	format, references := job.Take.Format(), job.Take.references.Format().Channels
 	shape := separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: first.sources}
-	if job.Params.Sources == 0 && !job.Offline {
-		shape.Sources = shape.Mics // the count may yet grow
+	if job.Params.Sources == 0 {
+		shape.Sources = shape.Mics // the count may grow
 	}
 	return &scoring{
 		take: job.Take, shape: shape, scorer: metric.NewScorer(shape, references),

@@ -32,6 +32,10 @@ type Job struct {
 // Report is what a Job did. The faults in its Findings are those seen at any time.
 type Report struct {
 	Findings
+	// Streamed says that an Offline job ran without it, because a needed channel
+	// fails for a part of the Take or the DC offset jumps. Streaming follows both.
+	Streamed bool
+
 	Frames    int64
 	Lookahead time.Duration  // 0 for an offline run
 	Files     []string       // by output

@@ -90,6 +90,19 @@ func TestFaultsAreReportedAndDoNoHarm(t *testing.T) {
 	}
 }
 
+func TestANeededChannelThatRevivesIsTakenBack(t *testing.T) {
+	m := mixture(t, 2, 2, 9.5, 0)
+	for f := range 2 * rate {
+		m.Samples[2*f+1] = 0
+	}
+	for _, offline := range []bool{false, true} {
+		_, r := separate(t, takeOf(t, m), separator.Params{}, offline)
+		if got := max(r.Scores[0].FinalIndex, r.Scores[1].FinalIndex); got > -25 || r.Dead != 0b10 || r.Streamed != offline {
+			t.Errorf("offline %v: index %.1f dB, dead %02b, streamed %v", offline, got, r.Dead, r.Streamed)
+		}
+	}
+}
+
 // pipe hides that a source can seek, and may fail at its end.
 type pipe struct {
 	audio.Source

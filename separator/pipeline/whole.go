@@ -42,6 +42,15 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 	if err != nil {
 		return Report{}, err
 	}
+	if !plan.Steady {
+		if err := take.seekMics(0); err != nil {
+			return Report{}, err
+		}
+		job.Take = take
+		report, err := separateStream(ctx, job, config, out)
+		report.Streamed = true
+		return report, err
+	}
 	learning, inStep := &pass{whole: w, ctx: ctx, progress: progress}, &pass{whole: w, ctx: ctx}
 	if w.held != nil {
 		w.conditionHeld(plan.Conditioner())

@@ -23,6 +23,9 @@ const (
 // Plan is how to separate a take that is known beforehand.
 type Plan struct {
 	State
+	// Steady is false if the input changes in a way that only a Chain can follow.
+	Steady bool
+
 	config Config
 	params separator.Params
 	survey condition.Survey
@@ -41,7 +44,7 @@ func (c Config) Plan(p separator.Params, in separator.Recording) (*Plan, error) 
 	plan.Counted, plan.Method = view.counted, methodOf(&p)
 	plan.Sources, plan.WhySources = c.Sources(&p, view.counted)
 	plan.BadSamples = plan.survey.Report().BadSamples
-	plan.Dead, plan.Copied = plan.survey.Faults(plan.Sources)
+	plan.Dead, plan.Copied, plan.Steady = plan.survey.Faults(plan.Sources)
 	plan.InUse = separator.AllMics(c.Mics) &^ plan.Dead &^ plan.Copied
 	if plan.Method == separator.Auto {
 		plan.Method, plan.Why = view.method(), view.why()

@@ -7,6 +7,7 @@ func (c *Chain) steer() {
 	if use := c.conditioner.InUse(); use != c.inUse {
 		c.inUse = use
 		c.probe.Reset() // a channel that comes or goes would pass for a source
+		c.opinion.soundTicks = 0
 		c.applyMics()
 	}
 	understudy := c.understudy()

@@ -184,13 +184,25 @@ func TestClippingIsFlaggedForASecond(t *testing.T) {
 	}
 }
 
-func TestSurveyKeepsAFailingChannelOnlyIfItIsNeeded(t *testing.T) {
-	s := NewSurvey(rate, mics)
-	run(s.Conditioner, span(tones(6), 3, 6, func(f []float32) { f[1] = 0 }))
-	spare, _ := s.Faults(2)
-	needed, _ := s.Faults(3)
-	if spare != 0b010 || needed != 0 {
-		t.Errorf("left out %03b of a spare and %03b of a needed channel", spare, needed)
+func TestSurveySaysWhetherOneConditioningServesATake(t *testing.T) {
+	kill := func(f []float32) { f[1] = 0 }
+	for name, c := range map[string]struct {
+		x      []float32
+		needed int
+		dead   separator.MicSet
+		steady bool
+	}{
+		"a spare channel dies":     {span(tones(6), 3, 6, kill), 2, 0b010, true},
+		"a needed channel dies":    {span(tones(6), 3, 6, kill), 3, 0b010, false},
+		"a channel is always dead": {span(tones(6), 0, 6, kill), 3, 0b010, true},
+		"a constant offset":        {span(tones(6), 0, 6, addOffset), 3, 0, true},
+		"the offset jumps":         {span(tones(6), 3, 6, addOffset), 3, 0, false},
+	} {
+		s := NewSurvey(rate, mics)
+		run(s.Conditioner, c.x)
+		if dead, _, steady := s.Faults(c.needed); dead != c.dead || steady != c.steady {
+			t.Errorf("%s: dead %03b, steady %v", name, dead, steady)
+		}
 	}
 }
 

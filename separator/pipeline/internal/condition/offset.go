@@ -14,6 +14,7 @@ const (
 	stepShare     = 0.3
 	stepAgreement = 0.25
 	smallestStep  = 0.02
+	jumpShare     = 0.3 // of that level: a step that would spoil a whole take's statistics
 	levelPerSpan  = 0.98
 )
 
@@ -25,6 +26,7 @@ type offset struct {
 	count, memory int64
 
 	span     []moments
+	jumped   bool
 	ticks    int
 	lastMean []float64
 	level    []float64 // slowly falling peak of the spans' variance
@@ -60,7 +62,10 @@ func (o *offset) endTick(sums []moments, tick int) {
 		mean, power := s.sum/frames, s.squares/frames
 		o.level[mic] = max(o.level[mic]*levelPerSpan, power-mean*mean)
 		large := mean*mean > max(stepShare*stepShare*power, smallestStep*smallestStep*o.level[mic])
-		stepped = stepped || large && math.Abs(mean-o.lastMean[mic]) < stepAgreement*math.Abs(mean)
+		if large && math.Abs(mean-o.lastMean[mic]) < stepAgreement*math.Abs(mean) {
+			stepped = true
+			o.jumped = o.jumped || mean*mean > jumpShare*jumpShare*o.level[mic]
+		}
 		o.lastMean[mic] = mean
 	}
 	if stepped {

@@ -7,10 +7,11 @@ import (
 	"unbraid/separator"
 )
 
-// Shares of a take's sound for which a channel may be faulty and still be used.
+// Shares of a take's sound for which a faulty channel counts as failing for a
+// part of it, and for the whole.
 const (
-	spareChannelShare  = 0.1
-	neededChannelShare = 0.9
+	partShare  = 0.02
+	wholeShare = 0.9
 )
 
 // Survey is a Conditioner that goes once through a whole take, to learn how
@@ -27,14 +28,14 @@ func NewSurvey(rate, mics int) Survey {
 	return Survey{c, rate}
 }
 
-// Faults is the channels to leave out of the whole take. One that fails for
-// only a part is kept if there would otherwise be fewer than needed.
-func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet) {
-	deadSet, copiedSet = s.faultyFor(spareChannelShare)
-	if s.mics-bits.OnesCount32(uint32(deadSet|copiedSet)) < needed {
-		return s.faultyFor(neededChannelShare)
-	}
-	return deadSet, copiedSet
+// Faults is the channels to leave out of the whole take. steady is false if one
+// choice of channels and one mean cannot serve all of it: a channel that fails
+// for only a part is needed to make up that many, or the offset jumps.
+func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady bool) {
+	deadSet, copiedSet = s.faultyFor(partShare)
+	alwaysDead, alwaysCopied := s.faultyFor(wholeShare)
+	enough := s.mics-bits.OnesCount32(uint32(deadSet|copiedSet)) >= needed
+	return deadSet, copiedSet, !s.offset.jumped && (enough || deadSet|copiedSet == alwaysDead|alwaysCopied)
 }
 
 func (s Survey) faultyFor(share float64) (deadSet, copiedSet separator.MicSet) {

@@ -44,8 +44,7 @@ type Desk struct {
 	jobs     jobs
 	notices  notices
 	run      *run
-	starting bool
-	attempt  int // counts starts and stops, so that a late start can tell it is unwanted
+	opening  *opening
 	noise    map[string]float64
 	shelved  map[separator.Method]preset.Preset // the tunings of the methods not in use
 	mics     separator.MicSet
@@ -68,7 +67,7 @@ func New(hardware Hardware, store settings.Store) *Desk {
 func (d *Desk) Running() bool { return d.run != nil }
 
 // Starting reports whether the source is being opened.
-func (d *Desk) Starting() bool { return d.starting }
+func (d *Desk) Starting() bool { return d.opening != nil }
 
 // Idle reports whether there is no need to call Poll until Changed is called.
 func (d *Desk) Idle() bool { return d.run == nil && len(d.jobs.queue) == 0 }

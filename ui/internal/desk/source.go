@@ -96,7 +96,7 @@ func (d *Desk) ChooseChannels(text string) bool {
 
 // sourceChanged clears the old source's plots, and carries on with the new one if sound was running.
 func (d *Desk) sourceChanged() {
-	wasOn := d.Running() || d.starting
+	wasOn := d.Running() || d.Starting()
 	d.Stop()
 	d.unsay(aboutAction, aboutSource, aboutInput)
 	d.Inputs, d.Outputs, d.History = nil, nil, History{}
@@ -126,7 +126,7 @@ func (d *Desk) scanned(devices []device.Info, rates []int, err error) {
 	if rates != nil {
 		d.Rates = rates
 	}
-	if d.Setup.Source != settings.Device || d.Running() || d.starting {
+	if d.Setup.Source != settings.Device || d.Running() || d.Starting() {
 		return
 	}
 	if err == nil && len(d.InputDevices()) == 0 {

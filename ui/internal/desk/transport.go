@@ -14,7 +14,7 @@ import (
 
 // Toggle starts sound, or stops it.
 func (d *Desk) Toggle() {
-	if d.Running() || d.starting {
+	if d.Running() || d.Starting() {
 		d.Stop()
 	} else {
 		d.Start()
@@ -32,26 +32,42 @@ func (d *Desk) Start() {
 	if d.Setup.Source == settings.Device {
 		d.Rescan() // a device that has come back shows only in a new scan
 	}
-	d.starting = true
-	attempt, hardware, setup := d.attempt, d.hardware, d.Setup
+	o, hardware, setup := &opening{}, d.hardware, d.Setup
+	d.opening = o
 	d.background(func() func() {
-		r, err := openRun(hardware, setup)
-		return func() { d.opened(attempt, r, err) }
+		o.run, o.err = openRun(hardware, setup)
+		return func() { d.opened(o) }
 	})
 }
 
-func (d *Desk) opened(attempt int, r *run, err error) {
-	switch {
-	case attempt != d.attempt && r != nil:
-		d.release(r)
-	case attempt != d.attempt:
-	case err != nil:
-		d.starting = false
-		d.cannotStart(err)
-	default:
-		d.starting = false
-		d.adopt(r)
+// opening is a start that is under way. Its fields are set in the background.
+type opening struct {
+	run *run
+	err error
+}
+
+func (d *Desk) opened(o *opening) {
+	if d.opening != o {
+		return // cancelled
 	}
+	d.opening = nil
+	if o.err != nil {
+		d.cannotStart(o.err)
+	} else {
+		d.adopt(o.run)
+	}
+}
+
+// cancelOpening closes what a start is opening, before any later start can ask for the same device.
+func (d *Desk) cancelOpening() {
+	o := d.opening
+	d.opening = nil
+	d.background(func() func() {
+		if o.err == nil {
+			o.run.close()
+		}
+		return nil
+	})
 }
 
 func (d *Desk) cannotStart(err error) {
@@ -93,8 +109,9 @@ func (d *Desk) adopt(r *run) {
 
 // Stop ends sound and completes any recording. The plots stay on show.
 func (d *Desk) Stop() {
-	d.attempt++
-	d.starting = false
+	if d.Starting() {
+		d.cancelOpening()
+	}
 	if r := d.run; r != nil {
 		d.run, d.Guide = nil, Guide{}
 		d.Inputs.Rest()

@@ -52,7 +52,12 @@ func (s *studio) OpenCapture(string, audio.Format) (desk.Capture, error) {
 	if a.Err() != nil {
 		return nil, device.ErrNoDevice
 	}
-	s.locked(func() { s.open++ })
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.open > 0 { // a run opens its array first
+		return nil, errors.New("the device is busy")
+	}
+	s.open++
 	return a, nil
 }
 

@@ -148,13 +148,10 @@ func TestMissingDevicesHaveAWayForward(t *testing.T) {
 	r.untilTold("speaker is gone")
 }
 
-func TestQuickPressesLeaveOneRun(t *testing.T) {
+func TestQuickPressesDoNotFindTheDeviceBusy(t *testing.T) {
 	r := liveRig(t, 2, separator.GCCA)
 	r.press("      ")
-	r.until("only the last start's array and speaker are open", func() (settled bool) {
-		r.studio.locked(func() { settled = r.studio.open == 2 })
-		return settled && r.desk.Running()
-	})
+	r.until("the last start has run", r.desk.Running)
 	r.playTones(0.25)
 }
 

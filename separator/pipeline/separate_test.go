@@ -24,6 +24,7 @@ func separate(t testing.TB, take *Take, p separator.Params, offline bool) (dir s
 }
 
 func TestOutputsAreSeparatedAlignedAndScored(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 3, 2, 5, 0)
 	take := takeOf(t, m)
 	for _, offline := range []bool{false, true} {
@@ -40,6 +41,7 @@ func TestOutputsAreSeparatedAlignedAndScored(t *testing.T) {
 }
 
 func TestARoomIsSeparatedByDefault(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 3, 2, 10, reverb)
 	take, err := NewTake(m.Reader(), nil, nil)
 	must(t, err)
@@ -52,6 +54,7 @@ func TestARoomIsSeparatedByDefault(t *testing.T) {
 }
 
 func TestACountedSourceGetsAnAlignedFile(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 4, 3, 18, 0)
 	for _, offline := range []bool{false, true} {
 		dir, r := separate(t, takeOf(t, m), separator.Params{}, offline)
@@ -74,6 +77,7 @@ func spoil(clean []float32) (spoilt []float32) {
 }
 
 func TestFaultsAreReportedAndDoNoHarm(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 3, 2, 6, 0)
 	take, err := NewTake(stream(5, spoil(m.Samples)), nil, nil)
 	must(t, err)
@@ -91,6 +95,7 @@ func TestFaultsAreReportedAndDoNoHarm(t *testing.T) {
 }
 
 func TestANeededChannelThatRevivesIsTakenBack(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 2, 2, 9.5, 0)
 	for f := range 2 * rate {
 		m.Samples[2*f+1] = 0
@@ -134,6 +139,7 @@ func TestOfflineIsTheSameFromMemoryFileAndPipe(t *testing.T) {
 }
 
 func TestTinyAndSilentTakes(t *testing.T) {
+	t.Parallel()
 	for _, frames := range []int{1, 100, rate} {
 		take, err := NewTake(stream(2, make([]float32, 2*frames)), nil, nil)
 		must(t, err)
@@ -149,6 +155,7 @@ func TestTinyAndSilentTakes(t *testing.T) {
 }
 
 func TestARefusedJobWritesNothing(t *testing.T) {
+	t.Parallel()
 	for want, job := range map[string]Job{
 		"0 frames":      {},
 		"has 0 frames":  {Offline: true},
@@ -169,6 +176,7 @@ func TestARefusedJobWritesNothing(t *testing.T) {
 }
 
 func TestAJobThatEndsEarlyLeavesWholeFiles(t *testing.T) {
+	t.Parallel()
 	m, broken := mixture(t, 2, 2, 12, 0), errors.New("broken")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -55,6 +55,7 @@ func worstIndex(c *Chain, m *scene.Mixture) float64 {
 }
 
 func TestResultDoesNotDependOnBlockSize(t *testing.T) {
+	t.Parallel()
 	// The count grows, the method changes, a sample is bad and a channel is a copy.
 	m := mixture(t, 5, 3, 9, 0)
 	for i := 0; i < len(m.Samples); i += 5 {
@@ -74,6 +75,7 @@ func TestResultDoesNotDependOnBlockSize(t *testing.T) {
 }
 
 func TestAutoPicksTheMethodAndLosesNoLearning(t *testing.T) {
+	t.Parallel()
 	for method, rt60 := range map[separator.Method]time.Duration{separator.GCCA: 0, separator.Room: reverb} {
 		m := mixture(t, 3, 2, 5, rt60)
 		auto, asked := newChain(t, 3, separator.Params{Sources: 2}), newChain(t, 3, separator.Params{Method: method, Sources: 2})
@@ -92,6 +94,7 @@ func TestAutoPicksTheMethodAndLosesNoLearning(t *testing.T) {
 }
 
 func TestAutoChangesItsMindWhenTheSignalDoes(t *testing.T) {
+	t.Parallel()
 	c := newChain(t, 3, separator.Params{Sources: 2})
 	process(c, mixture(t, 3, 2, 4, 0).Samples)
 	first, room := c.State().Method, mixture(t, 3, 2, 16, reverb)
@@ -102,6 +105,7 @@ func TestAutoChangesItsMindWhenTheSignalDoes(t *testing.T) {
 }
 
 func TestAutoInLastingDoubtTakesRoom(t *testing.T) {
+	t.Parallel()
 	c, noise, hiss := newChain(t, 2, separator.Params{}), rand.New(rand.NewPCG(1, 2)), make([]float32, 2*9*rate)
 	process(c, hiss)
 	inSilence := c.State().Method
@@ -114,6 +118,7 @@ func TestAutoInLastingDoubtTakesRoom(t *testing.T) {
 }
 
 func TestAMethodWithoutDelaysIsToldOfARoom(t *testing.T) {
+	t.Parallel()
 	for rt60, want := range map[time.Duration]bool{0: false, reverb: true} {
 		c := newChain(t, 3, separator.Params{Method: separator.DLP, Sources: 2})
 		if process(c, mixture(t, 3, 2, 4, rt60).Samples); c.State().NeedsRoom != want {
@@ -123,6 +128,7 @@ func TestAMethodWithoutDelaysIsToldOfARoom(t *testing.T) {
 }
 
 func TestSourceCount(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 4, 3, 10, 0)
 	for _, method := range []separator.Method{separator.Auto, separator.DLP} {
 		c := newChain(t, 4, separator.Params{Method: method})
@@ -138,6 +144,7 @@ func TestSourceCount(t *testing.T) {
 }
 
 func TestOutputDoesNotDependOnLaterInput(t *testing.T) {
+	t.Parallel()
 	const cut = 3 * (2*rate + 77)
 	x := mixture(t, 3, 2, 2.5, reverb).Samples
 	other := slices.Clone(x)
@@ -153,6 +160,7 @@ func TestOutputDoesNotDependOnLaterInput(t *testing.T) {
 }
 
 func TestNoSettingGivesNaNOrABlast(t *testing.T) {
+	t.Parallel()
 	x := mixture(t, 3, 3, 1, 0).Samples
 	x = slices.Concat(x, make([]float32, len(x)/4), x)
 	huge := []float64{separator.MaxCoefficient, -separator.MaxCoefficient}
@@ -187,6 +195,7 @@ func (b *broken) Process(dst, _ []float32) {
 }
 
 func TestGuardContainsABrokenMethod(t *testing.T) {
+	t.Parallel()
 	x := mixture(t, 2, 2, 1, 0).Samples
 	c := newChain(t, 2, separator.Params{Method: separator.GCCA, Sources: 2})
 	c.heard.sep = &broken{Separator: c.heard.sep}
@@ -196,6 +205,7 @@ func TestGuardContainsABrokenMethod(t *testing.T) {
 }
 
 func TestSwapLeavesNoGapOrClick(t *testing.T) {
+	t.Parallel()
 	tone := make([]float32, 2*rate)
 	for i := range tone {
 		tone[i] = float32((0.3 + 0.1*float64(i%2)) * math.Sin(2*math.Pi*125*float64(i/2)/rate))

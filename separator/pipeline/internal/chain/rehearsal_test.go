@@ -11,6 +11,7 @@ import (
 )
 
 func TestSeatingPutsEachOutputWhereItsLikeWas(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		outputs := []float64{0, 1, 2, 3, 4, 5}
 		want := rapid.Permutation(outputs).Draw(t, "order")[:rapid.IntRange(0, 5).Draw(t, "old outputs")]
@@ -27,6 +28,7 @@ func TestSeatingPutsEachOutputWhereItsLikeWas(t *testing.T) {
 }
 
 func TestTalkersKeepTheirOutputsWhenAutoDecides(t *testing.T) {
+	t.Parallel()
 	m := mixture(t, 3, 2, 5, 0)
 	exact := metric.NewExact(rate, m.Sources)
 	for _, swapped := range []int{0, 1} {
@@ -49,6 +51,7 @@ func TestTalkersKeepTheirOutputsWhenAutoDecides(t *testing.T) {
 }
 
 func TestTalkersKeepTheirOutputsWhenAnotherJoins(t *testing.T) {
+	t.Parallel()
 	const joins, ends = 4, 14 // seconds
 	m := mixture(t, 4, 3, ends, 0)
 	for late, image := range m.Images[:2] {

@@ -55,6 +55,7 @@ func addOffset(frame []float32) {
 }
 
 func TestRemovesOffsetWithoutColouring(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		x           []float32
 		from, limit float64
@@ -71,6 +72,7 @@ func TestRemovesOffsetWithoutColouring(t *testing.T) {
 }
 
 func TestPassSubtractsTheMeanFromTheFirstFrame(t *testing.T) {
+	t.Parallel()
 	x := span(tones(4), 0, 4, addOffset)
 	survey := NewSurvey(rate, mics)
 	run(survey.Conditioner, x)
@@ -80,6 +82,7 @@ func TestPassSubtractsTheMeanFromTheFirstFrame(t *testing.T) {
 }
 
 func TestSilenceIsNotAFaultAndStaysSilent(t *testing.T) {
+	t.Parallel()
 	x := span(span(tones(6), 0, 6, addOffset), 2, 6, func(f []float32) { clear(f) })
 	c := New(rate, mics)
 	y := run(c, slices.Concat(make([]float32, rate*mics), x))
@@ -89,6 +92,7 @@ func TestSilenceIsNotAFaultAndStaysSilent(t *testing.T) {
 }
 
 func TestFaultyChannelsAreLeftOutAndTakenBack(t *testing.T) {
+	t.Parallel()
 	noise := rand.New(rand.NewPCG(1, 2))
 	for name, c := range map[string]struct {
 		spoil        func(frame []float32)
@@ -128,6 +132,7 @@ func TestFaultyChannelsAreLeftOutAndTakenBack(t *testing.T) {
 }
 
 func TestHealthyArraysKeepEveryChannel(t *testing.T) {
+	t.Parallel()
 	noise := rand.New(rand.NewPCG(3, 4))
 	for name, shape := range map[string]func(f []float32){
 		"microphones that nearly touch": func(f []float32) { f[1] = f[0] + 1e-4*float32(noise.NormFloat64()) },
@@ -144,6 +149,7 @@ func TestHealthyArraysKeepEveryChannel(t *testing.T) {
 }
 
 func TestACopyStandsInForItsSwitchedOffOriginal(t *testing.T) {
+	t.Parallel()
 	c := New(rate, mics)
 	x := span(tones(1), 0, 1, func(f []float32) { f[2] = f[0] })
 	run(c, x)
@@ -154,6 +160,7 @@ func TestACopyStandsInForItsSwitchedOffOriginal(t *testing.T) {
 }
 
 func TestBadSamplesLeaveNoTrace(t *testing.T) {
+	t.Parallel()
 	x := tones(3)
 	for i, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 3e38, -1e6, 100} {
 		x[rate*mics+1001*i] = float32(bad)
@@ -166,6 +173,7 @@ func TestBadSamplesLeaveNoTrace(t *testing.T) {
 }
 
 func TestALastingJumpInLevelIsFollowed(t *testing.T) {
+	t.Parallel()
 	louder := func(f []float32) { f[0], f[1], f[2] = f[0]*3e4, f[1]*3e4, f[2]*3e4 }
 	x := span(tones(4), 1, 4, louder)
 	if got := errorDB(run(New(rate, mics), x), x, 1.2); !(got < -40) {
@@ -174,6 +182,7 @@ func TestALastingJumpInLevelIsFollowed(t *testing.T) {
 }
 
 func TestClippingIsFlaggedForASecond(t *testing.T) {
+	t.Parallel()
 	c := New(rate, mics)
 	run(c, span(tones(1), 0, 1, func(f []float32) { f[0], f[1] = 20*f[0], max(-1, min(20*f[1], 1)) }))
 	if got := c.Report().Clipping; got != 0b010 {
@@ -185,6 +194,7 @@ func TestClippingIsFlaggedForASecond(t *testing.T) {
 }
 
 func TestSurveySaysWhetherOneConditioningServesATake(t *testing.T) {
+	t.Parallel()
 	kill := func(f []float32) { f[1] = 0 }
 	for name, c := range map[string]struct {
 		x      []float32

@@ -8,6 +8,12 @@ import (
 // source model mends single bins; runs of bands that agree among themselves on
 // a wrong order need the search here.
 
+const (
+	reachBands    = 8    // at this distance, agreement between bands counts half
+	bearingWeight = 50   // of a band's bearings, against its agreement with a neighbour
+	placeMargin   = 0.03 // by which the other order must be more like the anchors
+)
+
 // aligner finds runs of bands in which two outputs have changed places.
 type aligner struct {
 	pattern  [][][]float32 // when each source dominates each band; zero mean
@@ -28,9 +34,9 @@ func newAligner(l *layout, slots int) *aligner {
 // describe finds each source's share of a band over time (Sawada, Araki and
 // Makino 2007), scaled so that bands of steady noise count for little.
 func (a *aligner) describe(n *learner, band int) {
-	trust, envelopes, patterns := n.history.trust[:n.history.count], n.model.band[band][:n.active], a.pattern[band][:n.active]
-	for t := range trust {
-		total := varianceFloor
+	count, envelopes, patterns := n.history.count(), n.model.band[band][:n.active], a.pattern[band][:n.active]
+	for t := range count {
+		total := float32(varianceFloor)
 		for _, e := range envelopes {
 			total += e[t]
 		}
@@ -40,15 +46,15 @@ func (a *aligner) describe(n *learner, band int) {
 	}
 	energy := float32(tiny)
 	for _, p := range patterns {
-		mean := simd.Dot(trust, p) / n.trustTotal
-		for t, trusted := range trust {
-			p[t] = (p[t] - mean) * sqrt(trusted)
+		usual := mean(p[:count])
+		for t := range count {
+			p[t] -= usual
 		}
-		energy += simd.Dot(p[:len(trust)], p)
+		energy += simd.Dot(p[:count], p)
 	}
 	scale := sqrt(n.model.lively[band] / energy)
 	for _, p := range patterns {
-		for t := range trust {
+		for t := range count {
 			p[t] *= scale
 		}
 	}
@@ -57,25 +63,67 @@ func (a *aligner) describe(n *learner, band int) {
 // align swaps runs of bands for as long as that makes the bands agree better.
 func (a *aligner) align(n *learner) {
 	const mostRounds = 4
+	a.bearings.locate()
 	for round, swapped := 0, true; swapped && round < mostRounds; round++ {
 		swapped = false
-		a.bearings.locate()
 		for k := range n.active {
 			for j := range k {
-				if low, high := a.worstRun(n, j, k); low < high {
-					n.swapRun(low, high, j, k)
-					a.bearings.locate()
-					swapped = true
+				swapped = a.alignPair(n, j, k) || swapped
+			}
+		}
+	}
+	a.holdPlaces(n)
+}
+
+// holdPlaces gives each talker who has not moved the output that they had when
+// the filters were last settled.
+func (a *aligner) holdPlaces(n *learner) {
+	b := a.bearings
+	for k := 0; k < n.active && b.anchored; k++ {
+		for j := range k {
+			if b.likeness(j, k)+b.likeness(k, j) > b.likeness(j, j)+b.likeness(k, k)+placeMargin {
+				for band := range n.bands {
+					n.swapBand(band, j, k)
 				}
 			}
 		}
 	}
+	if n.history.count() > 2*settleFrames && !n.moves.suspicious() {
+		b.anchor()
+	}
 }
 
-// worstRun returns the bands from low to high-1 that disagree most with all
-// others on which of sources j and k is which, or an empty run if none does.
-func (a *aligner) worstRun(n *learner, j, k int) (low, high int) {
-	count, s := n.history.count, a.sums
+// alignPair swaps sources j and k in one run of bands, if any needs it.
+func (a *aligner) alignPair(n *learner, j, k int) bool {
+	a.compare(n, j, k)
+	low, high := a.worstRun(bearingWeight)
+	if low == high {
+		// A long run in the wrong order bends the bearings to fit itself. Try
+		// what the envelopes alone say, and keep it if bearings then fit better.
+		if low, high = a.worstRun(0); low == high || !a.fitsBetter(low, high, j, k) {
+			return false
+		}
+	}
+	n.swapRun(low, high, j, k)
+	a.bearings.locate()
+	return true
+}
+
+func (a *aligner) fitsBetter(low, high, j, k int) bool {
+	flip := func() float32 {
+		for band := low; band < high; band++ {
+			a.bearings.swap(band, j, k)
+		}
+		return a.bearings.locate()
+	}
+	swapped := flip()
+	return swapped > flip()
+}
+
+// compare tabulates how well the bands agree on which of sources j and k is
+// which, with each other and with the bearings.
+func (a *aligner) compare(n *learner, j, k int) {
+	count, s := n.history.count(), a.sums
 	for band, p := range a.pattern {
 		for t := range count {
 			a.contrast[band][t] = p[j][t] - p[k][t]
@@ -83,7 +131,7 @@ func (a *aligner) worstRun(n *learner, j, k int) (low, high int) {
 	}
 	// s[x][y] sums the agreement of bands b < x with bands c < min(b, y).
 	for b := range n.bands {
-		a.fits[b+1] = a.fits[b] + bearingWeight*n.model.lively[b]*a.bearings.evidence(b, j, k, n.Mics)
+		a.fits[b+1] = a.fits[b] + n.model.lively[b]*a.bearings.evidence(b, j, k)
 		var row float32
 		for c := range n.bands {
 			if c < b {
@@ -92,12 +140,18 @@ func (a *aligner) worstRun(n *learner, j, k int) (low, high int) {
 			s[b+1][c+1] = s[b][c+1] + row
 		}
 	}
-	worst, all := float32(-1e-3), s[n.bands]
-	for to := 1; to <= n.bands; to++ {
+}
+
+// worstRun returns the bands from low to high-1 that disagree most with all the
+// others and the bearings, or an empty run if none does.
+func (a *aligner) worstRun(weight float32) (low, high int) {
+	s, worst := a.sums, float32(-1e-3)
+	all := s[len(s)-1]
+	for to := range s {
 		for from := range to {
 			below := s[to][from] - s[from][from]
 			above := all[to] - all[from] - s[to][to] + s[to][from]
-			if agreement := below + above + a.fits[to] - a.fits[from]; agreement < worst {
+			if agreement := below + above + weight*(a.fits[to]-a.fits[from]); agreement < worst {
 				worst, low, high = agreement, from, to
 			}
 		}
@@ -118,17 +172,20 @@ func (n *learner) swapRun(low, high, j, k int) {
 		balance += heard
 	}
 	for band := range n.bands {
-		if inside := band >= low && band < high; inside == (balance > 0) {
-			continue
+		if inside := band >= low && band < high; inside != (balance > 0) {
+			n.swapBand(band, j, k)
 		}
-		n.order.bearings.swap(band, j, k, n.Mics)
-		swap(n.model.band[band], j, k)
-		swap(n.model.weight[band], j, k)
-		swap(n.order.pattern[band], j, k)
-		for _, w := range n.demix[band*linesPerBand:][:linesPerBand] {
-			for m := range n.Mics {
-				swap(w[m:], j*n.Mics, k*n.Mics)
-			}
+	}
+}
+
+func (n *learner) swapBand(band, j, k int) {
+	n.order.bearings.swap(band, j, k)
+	swap(n.model.band[band], j, k)
+	swap(n.model.weight[band], j, k)
+	swap(n.order.pattern[band], j, k)
+	for _, w := range n.demix[band*linesPerBand:][:linesPerBand] {
+		for m := range n.Mics {
+			swap(w[m:], j*n.Mics, k*n.Mics)
 		}
 	}
 }

@@ -12,25 +12,29 @@ import (
 // within the first seconds. They need no geometry; where they are all alike, or
 // too long to find, they give no evidence either way.
 type bearings struct {
-	bands int
+	bands, mics int
 	// phase is each microphone's mean phase against the first, larger where the
 	// source is strong: by source and microphone, then band, real and imaginary.
-	phase [][]float32
-	delay [][]float32 // for each candidate delay, its phases in the same form
-	found []int       // the best candidate, by source and microphone
+	phase    [][]float32
+	delay    [][]float32 // for each candidate delay, its phases in the same form
+	anchors  [][]float32 // phase, when the filters were last settled
+	anchored bool
+	found    []int // the best candidate, by source and microphone
 }
 
 const (
 	bearingTopHz = 8000
 	delayStep    = 25e-6 // seconds
 	delaySteps   = 120   // each way: 3 ms, about a metre
+	bearingDoubt = 0.15  // keeps evidence small where two sources' phases are close
 )
 
 func newBearings(l *layout) *bearings {
 	bands := l.bandsBelow(bearingTopHz)
 	b := &bearings{
-		bands: bands, phase: grid[float32](l.Sources*l.Mics, 2*bands),
-		delay: grid[float32](2*delaySteps+1, 2*bands), found: make([]int, l.Sources*l.Mics),
+		bands: bands, mics: l.Mics, phase: grid[float32](l.Sources*l.Mics, 2*bands),
+		anchors: grid[float32](l.Sources*l.Mics, 2*bands),
+		delay:   grid[float32](2*delaySteps+1, 2*bands), found: make([]int, l.Sources*l.Mics),
 	}
 	for i, phases := range b.delay {
 		for band := range bands {
@@ -39,6 +43,12 @@ func newBearings(l *layout) *bearings {
 		}
 	}
 	return b
+}
+
+func (b *bearings) reset() {
+	for _, phases := range b.phase {
+		clear(phases)
+	}
 }
 
 // note adds source k's steering vector a in one line to the workspace's sums.
@@ -65,8 +75,8 @@ func (b *bearings) collect(ws *workspace, band int, weight float32) {
 	clear(odd)
 }
 
-// locate picks the delays that fit the phases best.
-func (b *bearings) locate() {
+// locate picks the delays that fit the phases best, and returns how well.
+func (b *bearings) locate() (total float32) {
 	for i, phases := range b.phase {
 		best := float32(0)
 		b.found[i] = delaySteps
@@ -75,17 +85,19 @@ func (b *bearings) locate() {
 				best, b.found[i] = fit, candidate
 			}
 		}
+		total += best
 	}
+	return total
 }
 
 // evidence is near 1 if the phases of sources j and k in a band fit their own
 // delays, near -1 if they fit each other's, and near 0 if they cannot tell.
-func (b *bearings) evidence(band, j, k, mics int) float32 {
+func (b *bearings) evidence(band, j, k int) float32 {
 	if band >= b.bands {
 		return 0
 	}
 	at := func(phases []float32) (re, im float32) { return phases[2*band], phases[2*band+1] }
-	fit, clear := float32(0), float32(tiny)
+	fit, most, mics := float32(0), float32(tiny), b.mics
 	for m := range mics {
 		jRe, jIm := at(b.phase[j*mics+m])
 		kRe, kIm := at(b.phase[k*mics+m])
@@ -93,14 +105,31 @@ func (b *bearings) evidence(band, j, k, mics int) float32 {
 		otherRe, otherIm := at(b.delay[b.found[k*mics+m]])
 		re, im = re-otherRe, im-otherIm
 		fit += (jRe-kRe)*re + (jIm-kIm)*im
-		clear += (sqrt(jRe*jRe+jIm*jIm) + sqrt(kRe*kRe+kIm*kIm)) * ((re*re+im*im)/2 + bearingDoubt)
+		most += (sqrt(jRe*jRe+jIm*jIm) + sqrt(kRe*kRe+kIm*kIm)) * ((re*re+im*im)/2 + bearingDoubt)
 	}
-	return fit / clear
+	return fit / most
 }
 
-func (b *bearings) swap(band, j, k, mics int) {
-	for m := 0; m < mics && band < b.bands; m++ {
-		x, y := b.phase[j*mics+m][2*band:], b.phase[k*mics+m][2*band:]
+func (b *bearings) swap(band, j, k int) {
+	for m := 0; m < b.mics && band < b.bands; m++ {
+		x, y := b.phase[j*b.mics+m][2*band:], b.phase[k*b.mics+m][2*band:]
 		x[0], x[1], y[0], y[1] = y[0], y[1], x[0], x[1]
 	}
+}
+
+func (b *bearings) anchor() {
+	for i, phases := range b.phase {
+		copy(b.anchors[i], phases)
+	}
+	b.anchored = true
+}
+
+// likeness is the correlation between source k's phases and source j's anchor.
+func (b *bearings) likeness(k, j int) float32 {
+	both, now, then := float32(0), float32(tiny), float32(tiny)
+	for m := range b.mics {
+		x, y := b.phase[k*b.mics+m], b.anchors[j*b.mics+m]
+		both, now, then = both+simd.Dot(x, y), now+simd.Dot(x, x), then+simd.Dot(y, y)
+	}
+	return both / sqrt(now) / sqrt(then)
 }

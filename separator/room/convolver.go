@@ -6,8 +6,10 @@ import (
 	"unbraid/separator/internal/simd"
 )
 
-// blockSeconds is the convolver's block, and the length of its crossfades.
-const blockSeconds = 0.008
+const (
+	blockSeconds = 0.008
+	fadeBlocks   = 4
+)
 
 // bank is a set of FIR filters, prepared for a convolver.
 type bank struct {
@@ -40,8 +42,6 @@ type partition struct {
 	fft          *fft.FFT
 	samples      []float32
 }
-
-const fadeBlocks = 4
 
 func newPartition(shape separator.Shape, taps int) partition {
 	size := fft.Size(int(2 * blockSeconds * float64(shape.Rate)))
@@ -77,6 +77,16 @@ func newConvolver(shape separator.Shape, first *bank) *convolver {
 		recent: make([]float32, 2*p.block*p.Mics), past: make([]simd.Complex, p.fft.Len()*2*p.parts*p.Mics), product: make([]simd.Complex, p.fft.Len()),
 		echo: grid[float32](p.Sources, p.block), fading: grid[float32](p.Sources, p.block),
 	}
+}
+
+// reset forgets the input so far, and changes banks at once.
+func (c *convolver) reset(b *bank) {
+	clear(c.recent)
+	clear(c.past)
+	for _, echo := range c.echo {
+		clear(echo)
+	}
+	c.present, c.next, c.at = b, nil, 0
 }
 
 // fadeTo starts a crossfade at the next block. The last one must have ended.

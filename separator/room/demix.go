@@ -23,7 +23,7 @@ func (n *learner) update(ws *workspace, band int) {
 	for line := band * linesPerBand; line < (band+1)*linesPerBand; line++ {
 		n.weigh(ws, line)
 		n.project(ws, line)
-		n.remeasure(ws, line, 0, n.history.count) // while its frames are in the cache
+		n.remeasure(ws, line, 0, n.history.count()) // while its frames are in the cache
 	}
 	n.order.bearings.collect(ws, band, n.model.lively[band])
 }
@@ -53,7 +53,7 @@ func (n *learner) weigh(ws *workspace, line int) {
 
 // covariances fills up to four matrices, each with its own frame weights.
 func (n *learner) covariances(ws *workspace, line int, matrices [][]simd.Complex, weights [][4]float32) {
-	count, mics := n.history.count, n.Mics
+	count, mics := n.history.count(), n.Mics
 	sums := ws.sums
 	clear(sums)
 	run := cacheBytes / complexBytes / mics
@@ -78,13 +78,15 @@ func (n *learner) project(ws *workspace, line int) {
 	row := func(k int) []simd.Complex { return n.demix[line][k*mics:][:mics] }
 	for k := range n.active {
 		n.normalise(ws, k, row(k))
+		copy(ws.inverse[k], ws.cov[k])
+		simd.Invert(ws.inverse[k], mics, &floor)
 	}
-	for k := range n.active {
-		n.invertGram(ws, line)
-		copy(ws.matrix, ws.cov[k])
-		simd.Invert(ws.matrix, mics, &floor)
-		simd.MatVec(row(k), ws.matrix, n.steering(ws, k))
-		n.normalise(ws, k, row(k))
+	for range projections {
+		for k := range n.active {
+			n.invertGram(ws, line)
+			simd.MatVec(row(k), ws.inverse[k], n.steering(ws, k))
+			n.normalise(ws, k, row(k))
+		}
 	}
 	n.invertGram(ws, line)
 	n.digest(ws, line)
@@ -114,9 +116,7 @@ func (n *learner) digest(ws *workspace, line int) {
 			n.refit.aim(line, k, n.demix[line][k*n.Mics:][:n.Mics], &heard, ws.cov[k], ws.cov[n.active])
 		}
 	}
-	if line%moveLineStep == 0 {
-		n.unexplained(ws, line)
-	}
+	n.moves.follow(n, ws, line, ref)
 }
 
 // normalise gives output k unit power and finds its correlation with the

@@ -1,6 +1,8 @@
 package room
 
 import (
+	"slices"
+
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
 )
@@ -11,29 +13,32 @@ const loudest = 20
 
 // history cuts the input into frames and keeps their spectra. Every sweep
 // weighs all of them anew, so no frame keeps the weights of a bad early filter.
-// Frames sit in slots, in no order.
+// Frames sit in the first slots, in no order.
 type history struct {
 	*layout
-	spectra [][]simd.Complex // by line, then slot and microphone
-	count   int              // slots in use
-	born    []int            // each slot's frame number
-	trust   []float32        // each slot's weight: 1, or less from before a move
-	power   []float32        // each slot's mean square
-	order   []int            // the slots, oldest first
-	now     int              // frames cut so far, silent ones too
 	framer  *fft.Framer
+	spectra [][]simd.Complex // by line, then slot and microphone
+	born    []int            // each slot's frame number
+	power   []float32        // each slot's mean square
+	order   []int            // the slots in use, oldest first
+	now     int              // frames cut so far, silent ones too
 }
 
 func newHistory(l *layout, slots int) *history {
 	return &history{
 		layout: l, framer: fft.NewFramer(l.Mics, l.frame, l.hop), spectra: grid[simd.Complex](l.lines(), slots*l.Mics),
-		born: make([]int, slots), trust: make([]float32, slots), power: make([]float32, slots), order: make([]int, 0, slots),
+		born: make([]int, slots), power: make([]float32, slots), order: make([]int, 0, slots),
 	}
 }
 
-func (h *history) reset() {
+func (h *history) count() int { return len(h.order) }
+
+func (h *history) meanPower() float32 { return mean(h.power[:h.count()]) }
+
+// restartAt forgets all, and gives the next frame a number.
+func (h *history) restartAt(frame int) {
 	h.framer.Reset()
-	h.count, h.order = 0, h.order[:0]
+	h.order, h.now = h.order[:0], frame
 }
 
 // keep stores the framer's complete frame unless it is silent, and reports
@@ -45,12 +50,15 @@ func (h *history) keep(spare func() int) bool {
 	if !usable {
 		return false
 	}
-	capped := power
-	if h.count > 0 {
+	capped, slot := power, h.count()
+	if slot > 0 {
 		capped = min(power, loudest*h.meanPower())
 	}
-	slot := h.take(spare)
-	h.born[slot], h.trust[slot], h.power[slot] = h.now-1, 1, capped
+	if slot == len(h.born) {
+		at := spare()
+		slot, h.order = h.order[at], slices.Delete(h.order, at, at+1)
+	}
+	h.order, h.born[slot], h.power[slot] = append(h.order, slot), h.now-1, capped
 	spectra := h.framer.Spectra(sqrt(capped / power))
 	for line, frames := range h.spectra {
 		copy(frames[slot*h.Mics:][:h.Mics], spectra[h.element(line)*h.Mics:])
@@ -58,54 +66,39 @@ func (h *history) keep(spare func() int) bool {
 	return true
 }
 
-func (h *history) take(spare func() int) int {
-	slot := h.count
-	if h.count == len(h.born) {
-		at := spare()
-		slot = h.order[at]
-		h.order = append(h.order[:at], h.order[at+1:]...)
-	} else {
-		h.count++
-	}
-	h.order = append(h.order, slot)
-	return slot
-}
-
-func (h *history) meanPower() float32 {
-	return simd.Dot(h.power[:h.count], h.trust) / sum(h.trust[:h.count])
-}
-
-// distrust weakens every frame cut before a frame number.
-func (h *history) distrust(before int) {
-	for slot := range h.count {
-		if h.born[slot] < before {
-			h.trust[slot] = max(h.trust[slot]*staleTrust, staleTrust*staleTrust)
+// retain forgets all frames but those numbered from first to end-1.
+func (h *history) retain(first, end int) {
+	gone := func(slot int) bool { return h.born[slot] < first || h.born[slot] >= end }
+	h.order = slices.DeleteFunc(h.order, gone)
+	free := 0
+	for at, slot := range h.order {
+		if slot < h.count() {
+			continue
 		}
+		for !gone(free) {
+			free++
+		}
+		for _, frames := range h.spectra {
+			copy(frames[free*h.Mics:][:h.Mics], frames[slot*h.Mics:])
+		}
+		h.order[at], h.born[free], h.power[free] = free, h.born[slot], h.power[slot]
 	}
 }
 
 // erase removes a microphone from every frame.
 func (h *history) erase(mic int) {
 	for _, frames := range h.spectra {
-		for slot := range h.count {
+		for slot := range h.count() {
 			frames[slot*h.Mics+mic] = simd.Complex{}
 		}
 	}
 	h.framer.Erase(mic)
 }
 
-func sum(values []float32) (total float32) {
+func mean(values []float32) float32 {
+	var total float32
 	for _, v := range values {
 		total += v
 	}
-	return total
-}
-
-// trustSince sets the trust of every frame from a frame number on.
-func (h *history) trustSince(since int, trust float32) {
-	for slot := range h.count {
-		if h.born[slot] >= since {
-			h.trust[slot] = trust
-		}
-	}
+	return total / float32(len(values))
 }

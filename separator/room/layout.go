@@ -8,8 +8,14 @@ import (
 	"unbraid/separator/internal/simd"
 )
 
-// topHz is the highest frequency that is learnt and passed.
-const topHz = 20000
+const (
+	// A frame must hold most of a room's echo for one matrix per frequency to
+	// describe it. Half the length loses about 5 dB; more learns too slowly.
+	frameSeconds = 0.5
+	hopsPerFrame = 3
+	linesPerBand = 8     // about 125 Hz
+	topHz        = 16000 // the highest frequency that is learnt and passed
+)
 
 // layout holds the sizes that follow from a shape.
 //
@@ -27,7 +33,7 @@ type layout struct {
 func newLayout(shape separator.Shape) layout {
 	l := layout{Shape: shape, frame: int(frameSeconds * float64(shape.Rate))}
 	l.size = fft.Size(l.frame)
-	l.hop = int(float64(l.frame) / hopsPerFrame)
+	l.hop = l.frame / hopsPerFrame
 	l.elements = l.size / fft.BinsPerElement
 	l.bands = l.elements / linesPerBand
 	l.bands = l.bandsBelow(topHz)

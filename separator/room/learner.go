@@ -7,6 +7,17 @@ import (
 	"unbraid/separator/internal/simd"
 )
 
+const (
+	leastFrames = 4 // to learn from
+	// A sweep costs in proportion to the history, so a short history gets up to
+	// mostSweeps at a time, for the price of one over sweepFrames.
+	sweepFrames, mostSweeps = 120, 3
+	// Every covariance gains this share of its trace on the diagonal, which keeps
+	// float32 accurate, and earlyLoading/frames² more, so that a few frames
+	// cannot be fitted with noise.
+	loading, earlyLoading = 1e-6, 0.01
+)
+
 // learner finds a demixing matrix per frequency from the frames of its
 // history, by overdetermined AuxIVA (Ono 2011; Scheibler and Ono 2019).
 type learner struct {
@@ -18,41 +29,47 @@ type learner struct {
 
 	demix [][]simd.Complex // W: by line, then source and microphone
 	share [][]simd.Real    // each source's part of its bin's power, by line
-	rest  [][]simd.Complex // by line: the filter for what the sources leave unexplained
 	model *model
 	order *aligner
 	moves *moveDetector
 	refit *refitter
 
+	news     int // frames kept since the last sweep
 	measured int // the model has seen the frames before this number
 
 	// What the tasks of the present sweep read.
 	aiming     bool    // whether it also sets the refitter's goal
-	loading    float32 // added to each covariance's diagonal, as a share of its trace
-	noiseFloor float32
-	trustTotal float32
+	loading    float32 // as a share of the trace
+	noiseFloor float32 // loading for bins that hold nothing at all
 
 	// Method values allocate, so these are made once.
 	measureBand, combineSource, updateBand task
 	spare                                  func() int
 }
 
+// newLearner returns a learner that remembers slots frames, and whose filters
+// look ahead by at most ahead samples.
 func newLearner(l *layout, slots, cores, ahead int) *learner {
 	n := &learner{
-		layout: l, history: newHistory(l, slots), mics: separator.AllMics(l.Mics),
-		crew:  newCrew(cores, func() *workspace { return newWorkspace(l, slots) }),
-		demix: grid[simd.Complex](l.lines(), l.Sources*l.Mics), share: grid[simd.Real](l.lines(), l.Sources),
-		rest:  grid[simd.Complex](l.lines(), l.Mics),
-		model: newModel(l, slots), order: newAligner(l, slots), moves: newMoveDetector(l), refit: newRefitter(l, ahead),
+		layout:  l,
+		history: newHistory(l, slots),
+		crew:    newCrew(min(cores, l.bands), func() *workspace { return newWorkspace(l, slots) }),
+		mics:    separator.AllMics(l.Mics),
+		demix:   grid[simd.Complex](l.lines(), l.Sources*l.Mics),
+		share:   grid[simd.Real](l.lines(), l.Sources),
+		model:   newModel(l, slots),
+		order:   newAligner(l, slots),
+		moves:   newMoveDetector(l),
+		refit:   newRefitter(l, ahead),
 	}
 	n.measureBand, n.combineSource, n.updateBand, n.spare = n.measure, n.combine, n.update, n.leastNeeded
-	n.reset()
+	n.restart()
 	return n
 }
 
 func (n *learner) reset() {
-	n.history.reset()
-	n.moves.reset()
+	n.history.restartAt(0)
+	n.order.bearings.anchored = false
 	n.restart()
 }
 
@@ -66,7 +83,9 @@ func (n *learner) restart() {
 			n.share[line][k] = simd.Splat(1)
 		}
 	}
-	n.measured = 0
+	n.news, n.measured = 0, 0
+	n.order.bearings.reset()
+	n.moves.settle(n.history.now)
 	n.refit.reset()
 }
 
@@ -81,60 +100,82 @@ func spreadMic(mics separator.MicSet, k, count int) int {
 
 // use changes the set of microphones and keeps what still holds.
 func (n *learner) use(mics separator.MicSet) {
-	was := n.mics
-	n.mics = mics
+	left, joined := n.mics&^mics, mics&^n.mics
+	if left|joined == 0 {
+		return
+	}
 	for m := range n.Mics {
-		if was.Has(m) && !mics.Has(m) {
-			n.history.erase(m)
-			n.measured = 0
-			for _, w := range n.demix {
-				for k := range n.Sources {
-					w[k*n.Mics+m] = simd.Complex{}
-				}
-			}
+		if left.Has(m) {
+			n.drop(m)
 		}
 	}
-	if mics&^was != 0 {
-		n.history.distrust(n.history.now)
+	if joined != 0 {
+		n.history.restartAt(n.history.now) // old frames lack what is needed to use it
 	}
-	if mics != was && (n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) || !n.refit.fitted) {
+	n.mics = mics
+	if n.measured == 0 || n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) {
+		n.restart()
+	}
+	n.measured = 0
+	n.moves.settle(n.history.now)
+}
+
+func (n *learner) drop(mic int) {
+	n.history.erase(mic)
+	for _, w := range n.demix {
+		for k := range n.Sources {
+			w[k*n.Mics+mic] = simd.Complex{}
+		}
+	}
+}
+
+// retain forgets all frames but a span. Merely weakening the others would not
+// do: an output would cling to where a talker was, since a source that is silent
+// in every new frame fits the model best of all.
+func (n *learner) retain(first, end int) {
+	n.history.retain(first, end)
+	n.measured = 0
+	if fresh > 0 && end == n.history.now {
 		n.restart()
 	}
 }
 
-// hear adds interleaved samples to the history and counts the frames kept.
-func (n *learner) hear(src []float32) (kept int) {
+// hear adds interleaved samples to the history.
+func (n *learner) hear(src []float32) {
 	for len(src) > 0 {
 		var complete bool
 		if src, complete = n.history.framer.Fill(src); complete && n.history.keep(n.spare) {
-			kept++
+			n.news++
 		}
 	}
-	return kept
 }
 
 // ready reports whether there is enough to learn from.
-func (n *learner) ready() bool { return n.active > 0 && n.history.count >= 4 }
+func (n *learner) ready() bool { return n.active > 0 && n.history.count() >= leastFrames }
 
-// learn improves the demixing matrices by some sweeps over the history.
+// due reports whether it is time to learn: when a share of the history is
+// new, or the new frames fit badly. So learning slows down in a still room.
+func (n *learner) due(share float32) bool {
+	fresh := n.news > 0 && (n.moves.suspicious() || float32(n.news) >= share*float32(n.history.count()))
+	return n.ready() && (fresh || n.measured == 0)
+}
+
+// usualSweeps is how many sweeps one update takes.
+func (n *learner) usualSweeps() int { return min(max(sweepFrames/n.history.count(), 1), mostSweeps) }
+
+// learn improves the demixing matrices by sweeps over the history. With aim,
+// filters may follow.
 func (n *learner) learn(sweeps int, aim bool) {
-	h := n.history
-	n.noiseFloor, n.trustTotal = 1e-10*h.meanPower(), sum(h.trust[:h.count])
-	n.loading = loading + earlyLoad/(n.trustTotal*n.trustTotal)
+	n.loading = loading + earlyLoading/float32(n.history.count()*n.history.count())
+	n.noiseFloor = 1e-10 * n.history.meanPower()
 	for left := sweeps; left > 0; left-- {
 		n.aiming = aim && left == 1
 		n.crew.each(n.bands, n.measureBand)
 		n.order.align(n)
 		n.crew.each(n.active, n.combineSource)
 		n.crew.each(n.bands, n.updateBand)
-		n.measured = h.now
+		n.measured, n.news = n.history.now, 0
 	}
-}
-
-// sweepsFor spends about the same work on a history of any length, so a short
-// one converges at once.
-func (n *learner) sweepsFor() int {
-	return min(max(budgetFrames/n.history.count, 1), maxSweeps)
 }
 
 // filters turns what was learnt into FIR filters. It reports false, and starts

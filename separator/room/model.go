@@ -6,6 +6,12 @@ import (
 	"unbraid/separator/internal/simd"
 )
 
+const (
+	nearbyDecay   = 0.72 // of a band's envelope, per band of distance
+	overallShare  = 0.03
+	varianceFloor = 2e-3 // of a source's mean power: no frame weighs more than 500 usual ones
+)
+
 // model holds each source's power over time: per band, and over all bands.
 // Frames in which a source is quiet show its filter what to cancel, and the
 // shared envelope ties the frequencies of one source together.
@@ -41,8 +47,8 @@ func (n *learner) remeasure(ws *workspace, line, from, to int) {
 // measure finds one band's envelopes. The last sweep left the sums for all
 // frames but the new ones.
 func (n *learner) measure(ws *workspace, band int) {
-	trust, sums := n.history.trust[:n.history.count], n.model.sums[band][:n.active]
-	for slot := range trust {
+	count, sums := n.history.count(), n.model.sums[band][:n.active]
+	for slot := range count {
 		if n.history.born[slot] < n.measured {
 			continue
 		}
@@ -55,14 +61,14 @@ func (n *learner) measure(ws *workspace, band int) {
 	}
 	var lively float32
 	for k := range n.active {
-		envelope := n.model.band[band][k][:len(trust)]
+		envelope := n.model.band[band][k][:count]
 		copy(envelope, sums[k])
-		n.model.weight[band][k] = n.scaleToUnitMean(envelope)
+		n.model.weight[band][k] = scaleToUnitMean(envelope)
 		var amplitude float32
-		for t, e := range envelope {
-			amplitude += trust[t] * sqrt(e)
+		for _, e := range envelope {
+			amplitude += sqrt(e)
 		}
-		amplitude /= n.trustTotal
+		amplitude /= float32(count)
 		lively += max(1-amplitude*amplitude, 0)
 	}
 	n.model.lively[band] = lively / float32(n.active)
@@ -73,52 +79,52 @@ func (n *learner) measure(ws *workspace, band int) {
 // and bands in which the source is weak, count for little: their own envelopes
 // would only confirm whatever their filters pass.
 func (n *learner) combine(ws *workspace, k int) {
-	m, trust := n.model, n.history.trust[:n.history.count]
-	overall, run := m.overall[k][:len(trust)], ws.envelope[:len(trust)]
+	m, count := n.model, n.history.count()
+	overall, run := m.overall[k][:count], ws.envelope[:count]
 	clear(overall)
 	clear(run)
 	for band, envelopes := range m.band {
 		weight, nearby := m.lively[band]*m.weight[band][k], m.nearby[band][k][:len(run)]
 		for t, e := range envelopes[k][:len(run)] {
 			overall[t] += weight * e
-			run[t] = wideDecay*run[t] + weight*e
+			run[t] = nearbyDecay*run[t] + weight*e
 			nearby[t] = run[t]
 		}
 	}
-	n.scaleToUnitMean(overall)
+	scaleToUnitMean(overall)
 	clear(run)
 	for band := n.bands - 1; band >= 0; band-- {
 		weight, nearby := m.lively[band]*m.weight[band][k], m.nearby[band][k][:len(run)]
 		for t, e := range m.band[band][k][:len(run)] {
-			nearby[t] += wideDecay * run[t]
-			run[t] = wideDecay*run[t] + weight*e
+			nearby[t] += nearbyDecay * run[t]
+			run[t] = nearbyDecay*run[t] + weight*e
 		}
-		n.scaleToUnitMean(nearby)
+		scaleToUnitMean(nearby)
 	}
 }
 
-// scaleToUnitMean scales an envelope and returns what its weighted sum was.
-func (n *learner) scaleToUnitMean(envelope []float32) float32 {
-	total := simd.Dot(envelope, n.history.trust)
-	scale := n.trustTotal / (total + tiny)
+// scaleToUnitMean scales an envelope and returns what its mean was.
+func scaleToUnitMean(envelope []float32) float32 {
+	was := mean(envelope)
+	scale := 1 / (was + tiny)
 	for t := range envelope {
 		envelope[t] *= scale
 	}
-	return total
+	return was
 }
 
 // expect sets the workspace's frame weights for one band: for each source 1/r,
 // where r is the power that the model expects of it, and then plain weights.
 func (n *learner) expect(ws *workspace, band int) {
-	m, trust := n.model, n.history.trust[:n.history.count]
+	m, count := n.model, n.history.count()
 	for k := range n.active {
 		weights, nearby, overall := ws.weights[k/4], m.nearby[band][k], m.overall[k]
-		for t, trusted := range trust {
-			weights[t][k%4] = trusted / (nearby[t] + overallShare*overall[t] + varianceFloor)
+		for t := range count {
+			weights[t][k%4] = 1 / (nearby[t] + overallShare*overall[t] + varianceFloor)
 		}
 	}
-	for t, trusted := range trust {
-		ws.weights[n.active/4][t][n.active%4] = trusted / n.trustTotal
+	for t := range count {
+		ws.weights[n.active/4][t][n.active%4] = 1 / float32(count)
 	}
 }
 

@@ -1,96 +1,119 @@
 package room
 
 import (
-	"fmt"
 	"math/bits"
-	"os"
 
 	"unbraid/separator/internal/simd"
+)
+
+const (
+	// The detector compares two runs of frames with a gap between, in every
+	// fifth line of the range where speech is loud.
+	runFrames, runGap = 3, 1
+	moveSpan          = 2*runFrames + runGap
+	moveLineStep      = 5
+	moveTopHz         = 6000
+
+	// Misfit is about 0.002 by chance, and 0.01 to 0.1 after a move. A new talker
+	// gives as much, but only until an idle output has taken them up; so a move
+	// must add up to this much evidence, from more than one reading.
+	chanceMisfit, mostMisfit = 0.005, 0.03
+	moveEvidence             = 0.065
+
+	// settleFrames must be heard, at the start or after a move, before the next.
+	settleFrames = 30
 )
 
 // moveDetector tells when the filters no longer fit the room.
 //
 // While they fit, the outputs and what they leave unexplained are unrelated, so
 // the phase between any two of them in a bin is new in every frame. After a
-// move they share a source, and those phases hold still. The detector compares
-// the phases in two runs of frames that do not overlap.
+// move they share a source, and those phases hold still.
 type moveDetector struct {
-	signals []simd.Complex    // the outputs and the unexplained rest, in one frame
-	runs    [2][]simd.Complex // their products with each other, summed over a run
-	quiet   int               // no move is reported before this frame number
-}
+	rest    [][]simd.Complex // by line: the filter that gives the unexplained rest
+	signals []simd.Complex   // the outputs and that rest, in one frame
+	runs    [][]simd.Complex // their products with each other, summed over each run
 
-const (
-	moveLineStep = 5
-	runFrames    = 3
-	runGap       = 1
-	moveSpan     = 2*runFrames + runGap
-)
+	evidence float32 // a cumulative sum of misfit (Page 1954)
+	since    int     // the frame number at which it last rose from zero
+	checked  int     // frames before this number have been counted
+}
 
 func newMoveDetector(l *layout) *moveDetector {
 	n := l.Sources + 1
-	return &moveDetector{signals: make([]simd.Complex, n), runs: [2][]simd.Complex(grid[simd.Complex](2, n*n))}
+	return &moveDetector{rest: grid[simd.Complex](l.lines(), l.Mics), signals: make([]simd.Complex, n), runs: grid[simd.Complex](2, n*n)}
 }
 
-func (d *moveDetector) reset() { d.quiet = 0 }
+// settle makes the detector wait for settleFrames from a frame number on.
+func (d *moveDetector) settle(now int) { d.evidence, d.checked = 0, now+settleFrames }
 
-// moved returns the frame number at which a move began, if the newest frames
-// show one.
-func (d *moveDetector) moved(n *learner) (since int, ok bool) {
+// suspicious reports whether the newest frames fit badly.
+func (d *moveDetector) suspicious() bool { return d.evidence > chanceMisfit }
+
+// move is a span of frame numbers. One frame from the wrong side of a move
+// would spoil the filters, so neither side learns from those in between.
+type move struct{ from, to int }
+
+// moved returns when a move happened, once it is sure.
+func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 	h := n.history
-	if h.count < 30 || h.now < d.quiet {
-		return 0, false
+	if h.count() < settleFrames || h.now <= d.checked || n.news == 0 || n.measured == 0 {
+		return when, false
 	}
-	recent := h.order[h.count-moveSpan:]
-	var steady, total float32
-	for line := 3 * moveLineStep; line < n.bandsBelow(6000)*linesPerBand; line += moveLineStep {
-		d.sumRun(n, d.runs[0], line, recent[:runFrames])
-		d.sumRun(n, d.runs[1], line, recent[runFrames+runGap:])
+	recent := h.order[h.count()-moveSpan:]
+	if d.evidence == 0 {
+		d.since = h.born[recent[0]]
+	}
+	frames := float32(min(h.now-d.checked, n.news, runFrames))
+	d.evidence, d.checked = max(d.evidence+frames*(min(d.misfit(n, recent), mostMisfit)-chanceMisfit), 0), h.now
+	if !(d.evidence > moveEvidence) {
+		return when, false
+	}
+	d.settle(h.now)
+	return move{d.since, h.born[recent[runFrames-1]]}, true
+}
+
+// misfit is how alike the phases are in the first and the last run of slots.
+func (d *moveDetector) misfit(n *learner, slots []int) float32 {
+	steady, total := float32(0), float32(tiny)
+	for line := 3 * moveLineStep; line < n.bandsBelow(moveTopHz)*linesPerBand; line += moveLineStep {
+		d.sumRun(n, d.runs[0], line, slots[:runFrames])
+		d.sumRun(n, d.runs[1], line, slots[runFrames+runGap:])
 		lively := n.model.lively[line/linesPerBand]
 		steady += lively * inner(d.runs[0], d.runs[1])
 		total += lively * simd.Lanes * runFrames * runFrames
 	}
-	if debug > 0 {
-		fmt.Fprintf(os.Stderr, "%.1f:%.0f ", float64(h.now*h.hop)/float64(h.Rate), 1000*steady/total)
-	}
-	if steady <= moveThreshold*total {
-		return 0, false
-	}
-	d.quiet = h.now + 30
-	return h.born[recent[0]], true
+	return steady / total
 }
 
 func (d *moveDetector) sumRun(n *learner, sums []simd.Complex, line int, slots []int) {
+	const quiet = 0.05 // bins well below this share of their mean power count less
 	clear(sums)
-	count := n.active
-	if bits.OnesCount32(uint32(n.mics)) > count {
-		count++
-	}
-	z := d.signals[:count]
+	z := d.signals[:min(n.active+1, bits.OnesCount32(uint32(n.mics)))]
 	for _, slot := range slots {
-		simd.MatVec(z[:n.active], n.demix[line], n.history.spectra[line][slot*n.Mics:][:n.Mics])
-		if count > n.active {
-			simd.MatVec(z[n.active:], n.rest[line], n.history.spectra[line][slot*n.Mics:][:n.Mics])
-		}
+		x := n.history.spectra[line][slot*n.Mics:][:n.Mics]
+		simd.MatVec(z[:n.active], n.demix[line], x)
+		simd.MatVec(z[n.active:], d.rest[line], x)
 		var power simd.Complex
 		simd.DotConj(&power, z, z)
 		for l, p := range power.Re {
-			power.Re[l] = 1 / sqrt(p+0.05)
+			power.Re[l] = 1 / sqrt(p+quiet)
 		}
 		simd.Scale(z, z, &power.Re)
-		for k := 1; k < count; k++ {
-			conj := z[k]
+		for k, conj := range z {
 			conj.Conj()
-			simd.AddScaled(sums[k*count:][:k], z, &conj)
+			simd.AddScaled(sums[k*len(z):][:k], z, &conj)
 		}
 	}
 }
 
-// unexplained sets the filter that gives what the outputs leave of the first
-// microphone in use, on the scale of the outputs.
-func (n *learner) unexplained(ws *workspace, line int) {
-	ref := bits.TrailingZeros32(uint32(n.mics))
-	rest := n.rest[line]
+// follow updates a line's filter for what the outputs leave of microphone ref,
+// scaled to count about as much as an output does.
+func (d *moveDetector) follow(n *learner, ws *workspace, line, ref int) {
+	if line%moveLineStep != 0 {
+		return
+	}
+	rest := d.rest[line]
 	clear(rest)
 	rest[ref].Re = simd.Splat(-1)
 	for k := range n.active {
@@ -100,9 +123,7 @@ func (n *learner) unexplained(ws *workspace, line int) {
 	}
 	scale := ws.cov[n.active][ref*(n.Mics+1)].Re
 	for l, p := range scale {
-		scale[l] = restGain / sqrt(p+tiny)
+		scale[l] = 2 / sqrt(p+tiny)
 	}
 	simd.Scale(rest, rest, &scale)
 }
-
-var restGain = tf("rest", 2)

@@ -13,7 +13,10 @@ const (
 	longestScene = 40
 	// offlineMemory is the seconds of frames that those filters are learnt from.
 	offlineMemory = 45
-	offlineSteps  = 4
+	// While following the recording, moves are checked every offlineHops, and
+	// learning waits until offlineNews of the history is new.
+	offlineHops, offlineNews = 3, 0.15
+	XsX                      = 0 // at the end of a scene
 )
 
 // Offline separates a whole recording, in memory that does not grow with its
@@ -49,7 +52,6 @@ type take struct {
 	scene   int       // frames in a scene without moves
 	waiting []float32 // heard but not yet filtered
 	heard   int       // frames in all
-	fresh   int       // analysis frames kept since learning last ran
 }
 
 func newTake(shape separator.Shape, mics separator.MicSet, frames int64, emit separator.Emit) *take {
@@ -73,12 +75,12 @@ func newTake(shape separator.Shape, mics separator.MicSet, frames int64, emit se
 // listen reads up to the next update.
 func (t *take) listen(in separator.Recording) error {
 	for end := len(t.waiting) + offlineHops*t.hop*t.Mics; len(t.waiting) < end; {
-		room := t.waiting[len(t.waiting):end]
-		frames, err := in.Read(room)
+		space := t.waiting[len(t.waiting):end]
+		frames, err := in.Read(space)
 		if err != nil {
 			return err
 		}
-		t.fresh += t.learner.hear(room[:frames*t.Mics])
+		t.learner.hear(space[:frames*t.Mics])
 		t.waiting, t.heard = t.waiting[:len(t.waiting)+frames*t.Mics], t.heard+frames
 	}
 	return nil
@@ -87,14 +89,13 @@ func (t *take) listen(in separator.Recording) error {
 // study follows the recording, and ends the scene when it is time.
 func (t *take) study() error {
 	n := t.learner
-	if t.fresh > 0 && n.ready() {
-		t.fresh = 0
-		if since, ok := n.moves.moved(n); ok {
-			if err := t.endAtMove(since); err != nil {
-				return err
-			}
+	if when, sure := n.moves.moved(n); sure {
+		if err := t.endAtMove(when); err != nil {
+			return err
 		}
-		n.learn(n.sweepsFor(), false)
+	}
+	if n.due(offlineNews) {
+		n.learn(n.usualSweeps(), false)
 	}
 	if len(t.waiting) < t.scene*t.Mics {
 		return nil
@@ -102,15 +103,21 @@ func (t *take) study() error {
 	return t.endScene(t.scene)
 }
 
-func (t *take) endAtMove(since int) error {
-	h := t.learner.history
-	h.trustSince(since, 0)
-	// A frame number names the frame that ends a hop later.
-	after := t.heard - ((since+1)*t.hop - t.frame/2)
-	err := t.endScene(max(len(t.waiting)/t.Mics-after, 0))
-	h.trustSince(since, 1)
-	h.distrust(since)
-	return err
+// endAtMove ends the scene, and hears again what came after the move.
+func (t *take) endAtMove(when move) error {
+	n := t.learner
+	n.retain(0, when.from)
+	// Frame n is the sound from hop n+1-hopsPerFrame up to hop n+1.
+	start := t.heard - len(t.waiting)/t.Mics
+	if err := t.endScene(max(when.from*t.hop-start, 0)); err != nil {
+		return err
+	}
+	start = t.heard - len(t.waiting)/t.Mics
+	next := min(max(when.to+1-hopsPerFrame, (start+t.hop-1)/t.hop), t.heard/t.hop)
+	n.history.restartAt(next)
+	n.retain(next, next)
+	n.hear(t.waiting[max(next*t.hop-start, 0)*t.Mics:])
+	return nil
 }
 
 // endScene learns as well as it can and filters the first frames that wait.

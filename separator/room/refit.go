@@ -7,6 +7,9 @@ import (
 	"unbraid/separator/internal/simd"
 )
 
+// mixtureShare of the metric keeps the wanted source itself close to its goal.
+const mixtureShare = 0.1
+
 // refitter turns the demixing matrices into FIR filters that look ahead only so
 // far. Cutting the ideal filters short would let the other sources back in, so
 // it finds the short filters h nearest to the goal g in the sense of
@@ -30,7 +33,7 @@ type refitter struct {
 
 func newRefitter(l *layout, ahead int) *refitter {
 	r := &refitter{
-		layout: l, ahead: min(ahead, l.size/2), behind: int(tailShare * float64(l.size)),
+		layout: l, ahead: min(ahead, l.size/2), behind: l.size / 2,
 		goal: grid[simd.Complex](l.Sources, l.elements*l.Mics), answer: grid[simd.Complex](l.Sources, l.elements*l.Mics),
 		metric: grid[simd.Complex](l.Sources, l.lines()*l.Mics*l.Mics), inverse: grid[simd.Complex](l.Sources, l.lines()*l.Mics*l.Mics),
 	}
@@ -56,13 +59,6 @@ func (r *refitter) aim(line, k int, w []simd.Complex, gain *simd.Complex, weight
 	copy(metric, weighted)
 	simd.AddScaled(metric, mixture, &share)
 	floor := simd.Splat(loading)
-	if weightPow != 0 {
-		for l := range floor {
-			share.Re[l] = float32(math.Pow(float64(share.Re[l]), -weightPow))
-			floor[l] *= share.Re[l]
-		}
-		simd.Scale(metric, metric, &share.Re)
-	}
 	copy(inverse, metric)
 	simd.Invert(inverse, r.Mics, &floor)
 }

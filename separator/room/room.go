@@ -14,6 +14,8 @@ import (
 )
 
 const (
+	memorySeconds = 25 // of frames to learn from
+	hopsPerUpdate = 2
 	// backlogSeconds of sound can wait for a slow learner; more is not learnt from.
 	backlogSeconds = 2
 	// Status.Behind stays set for this many updates after a late one.
@@ -30,14 +32,14 @@ type stream struct {
 	banks     [3]*bank // playing, fading in, being learnt
 	unmixed   *bank    // plays until something is learnt
 
-	heard      []float32
-	period     int // frames between updates
-	due        int // frames until the next
-	mics       separator.MicSet
-	frozen     bool
-	forget     bool
-	lateFor    int
-	wasStopped bool
+	heard   []float32
+	period  int // frames between updates
+	due     int // frames until the next
+	mics    separator.MicSet
+	frozen  bool
+	forget  bool // whether the next lesson starts with a reset
+	lateFor int  // updates until Status.Behind clears
+	closed  bool
 }
 
 // New returns a separator for files. Its Process waits for learning, which
@@ -127,7 +129,7 @@ func (s *stream) update() {
 		return
 	}
 	s.lateFor = max(s.lateFor-1, 0)
-	if s.frozen || s.convolver.next != nil {
+	if s.frozen {
 		return
 	}
 	if t.learnt && !s.forget {
@@ -154,8 +156,8 @@ func (s *stream) Tune(p *separator.Params) { s.frozen = p.Freeze }
 func (s *stream) Use(mics separator.MicSet) { s.mics = mics & separator.AllMics(s.shape.Mics) }
 
 func (s *stream) Reset() {
-	s.forget, s.heard = true, s.heard[:0]
-	s.convolver.fadeTo(s.unmixed)
+	s.forget, s.heard, s.due = true, s.heard[:0], s.period
+	s.convolver.reset(s.unmixed)
 }
 
 func (s *stream) Filter(dst *separator.Filter) {
@@ -167,8 +169,8 @@ func (s *stream) Filter(dst *separator.Filter) {
 func (s *stream) Status(dst *separator.Status) { *dst = separator.Status{Behind: s.lateFor > 0} }
 
 func (s *stream) Close() {
-	if !s.wasStopped {
-		s.wasStopped = true
+	if !s.closed {
+		s.closed = true
 		s.tutor.close()
 	}
 }

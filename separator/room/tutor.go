@@ -27,7 +27,11 @@ type tutor struct {
 	stop, done chan struct{}
 }
 
-const pollEvery = 5 * time.Millisecond
+const (
+	pollEvery  = 5 * time.Millisecond
+	newsShare  = 0.03 // of the history must be new for a lesson to learn
+	refitSteps = 8
+)
 
 func (t *tutor) runInBackground() {
 	t.background, t.stop, t.done = true, make(chan struct{}), make(chan struct{})
@@ -59,19 +63,18 @@ func (t *tutor) start() {
 
 func (t *tutor) teach() {
 	n := t.learner
+	n.use(t.mics)
 	if t.reset {
 		n.reset()
 	}
-	changed := t.mics != n.mics
-	n.use(t.mics)
-	t.learnt = false
-	if n.hear(t.samples) == 0 && !changed || !n.ready() {
+	n.hear(t.samples)
+	if when, sure := n.moves.moved(n); sure {
+		n.retain(when.to, n.history.now)
+	}
+	if t.learnt = false; !n.due(newsShare) {
 		return
 	}
-	if since, ok := n.moves.moved(n); ok {
-		n.history.distrust(since)
-	}
-	n.learn(n.sweepsFor(), true)
+	n.learn(n.usualSweeps(), true)
 	if t.learnt = n.filters(&t.bank.filter, refitSteps); t.learnt {
 		t.partition.prepare(t.bank)
 	}

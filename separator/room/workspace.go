@@ -12,7 +12,7 @@ type workspace struct {
 	weights  [][][4]float32    // frame weights, in fours as simd.Cross takes them
 	sums     [][4]simd.Complex // the lower triangles of four covariances
 	cov      [][]simd.Complex  // one weighted covariance per source, then the plain one
-	matrix   []simd.Complex    // microphones × microphones
+	inverse  [][]simd.Complex  // of the weighted ones
 	gram     []simd.Complex    // sources × sources
 	cross    [][]simd.Complex  // each output's correlation with the microphones
 	steering [][]simd.Complex  // by source
@@ -32,7 +32,7 @@ func newWorkspace(l *layout, slots int) *workspace {
 		weights:  grid[[4]float32](sources/4+1, slots),
 		sums:     make([][4]simd.Complex, mics*(mics+1)/2),
 		cov:      grid[simd.Complex](sources+1, mics*mics),
-		matrix:   make([]simd.Complex, mics*mics),
+		inverse:  grid[simd.Complex](sources, mics*mics),
 		gram:     make([]simd.Complex, sources*sources),
 		cross:    grid[simd.Complex](sources, mics),
 		steering: grid[simd.Complex](sources, mics),

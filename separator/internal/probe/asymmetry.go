@@ -11,6 +11,8 @@ const (
 	memory = 0.9
 	// delayed is the asymmetry from which a mixture counts as having delays.
 	delayed = 0.02
+	// Bins below this share of their frame's mean power count less.
+	faint = 1e-3
 	// leastSymmetric frames must show no delays: in a room, the first few may not.
 	leastSymmetric = 6
 )
@@ -53,7 +55,7 @@ func (a *asymmetry) reset() {
 func (a *asymmetry) add(line int, products []simd.Complex) {
 	scale := simd.Trace(products, a.mics)
 	for l, trace := range scale {
-		scale[l] = 1 / (trace + 1e-9)
+		scale[l] = 1 / (trace + faint)
 	}
 	var outOfPhase, all simd.Real
 	pair := line * a.mics * (a.mics - 1) / 2

@@ -1,0 +1,237 @@
+package room
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"unbraid/audio/scene"
+	"unbraid/separator"
+	"unbraid/separator/internal/contract"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+const testRate = 8000
+
+func seconds(n float64) time.Duration { return time.Duration(n * float64(time.Second)) }
+
+func reverberant(mics, sources int, length float64, seed uint64) scene.Spec {
+	return scene.Spec{
+		Rate: testRate, Mics: mics, Sources: sources, Duration: seconds(length), Seed: seed,
+		Noise: 0.001, RT60: 300 * time.Millisecond, Sound: scene.Speech,
+	}
+}
+
+func start(t testing.TB, shape separator.Shape, p separator.Params) separator.Separator {
+	t.Helper()
+	s, err := New(shape, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(s.Close)
+	return s
+}
+
+// span is the samples from one time to another.
+func span(samples []float32, channels int, from, to float64) []float32 {
+	return samples[int(from*testRate)*channels : int(to*testRate)*channels]
+}
+
+// play feeds part of a mixture, and checks that every output then holds a source
+// of its own with an index of want or less. It returns those sources.
+func play(t *testing.T, s separator.Separator, mix *scene.Mixture, from, to, want float64) (sources []int) {
+	t.Helper()
+	shape := contract.ShapeOf(mix)
+	contract.Process(s, shape, span(mix.Samples, shape.Mics, from, to))
+	filter := contract.FilterOf(s)
+	got := contract.WorstIndex(mix, filter)
+	t.Logf("index %.1f dB at %g s", got, to)
+	if got > want {
+		t.Errorf("at %g s the index is %.1f dB, want %g or less", to, got, want)
+	}
+	for _, r := range contract.Readings(mix, filter) {
+		sources = append(sources, r.Source)
+	}
+	return sources
+}
+
+func TestContract(t *testing.T) {
+	contract.Run(t, contract.Subject{New: New, Scene: reverberant(3, 2, 7, 1), Index: -8})
+}
+
+func TestSeparatesInARoom(t *testing.T) {
+	for _, c := range []struct {
+		mics, sources int
+		early, late   float64
+	}{{2, 2, -6, -13}, {4, 2, -8, -17}, {6, 3, -6, -14}} {
+		mix := contract.Build(t, reverberant(c.mics, c.sources, 16, 2))
+		s := start(t, contract.ShapeOf(mix), separator.Params{})
+		early := play(t, s, mix, 0, 5, c.early)
+		if late := play(t, s, mix, 5, 16, c.late); !slices.Equal(early, late) {
+			t.Errorf("%d microphones: the outputs held sources %v, then %v", c.mics, early, late)
+		}
+	}
+}
+
+// without is the mixture less one source.
+func without(mix *scene.Mixture, source int) []float32 {
+	rest := slices.Clone(mix.Samples)
+	for i, v := range mix.Images[source] {
+		rest[i] -= v
+	}
+	return rest
+}
+
+func TestRemembersATalkerWhoIsSilentForLongerThanItsMemory(t *testing.T) {
+	mix := contract.Build(t, reverberant(3, 2, 12, 3))
+	shape := contract.ShapeOf(mix)
+	s := start(t, shape, separator.Params{})
+	before := play(t, s, mix, 0, 12, -13)
+	for heard := 0; heard < memorySeconds+12; heard += 12 {
+		contract.Process(s, shape, without(mix, 0))
+	}
+	if after := play(t, s, mix, 0, 0.1, -13); !slices.Equal(before, after) {
+		t.Errorf("the outputs held sources %v, then %v", before, after)
+	}
+}
+
+// moved returns a room with two talkers, and the same with the second elsewhere.
+func moved(t *testing.T, length float64) (before, after *scene.Mixture) {
+	all := contract.Build(t, reverberant(4, 3, length, 4))
+	pick := func(second, other int) *scene.Mixture {
+		return &scene.Mixture{
+			Format: all.Format, Samples: without(all, other),
+			Sources: [][]float32{all.Sources[0], all.Sources[second]},
+			Images:  [][]float32{all.Images[0], all.Images[second]},
+			Mixing:  scene.Mixing{all.Mixing[0], all.Mixing[second]},
+		}
+	}
+	return pick(1, 2), pick(2, 1)
+}
+
+func TestRecoversFromAMove(t *testing.T) {
+	before, after := moved(t, 20)
+	s := start(t, contract.ShapeOf(before), separator.Params{})
+	first := play(t, s, before, 0, 12, -15)
+	if got := contract.WorstIndex(after, contract.FilterOf(s)); got < -8 {
+		t.Fatalf("the move leaves an index of %.1f dB, so it tests nothing", got)
+	}
+	if second := play(t, s, after, 12, 20, -14); !slices.Equal(first, second) {
+		t.Errorf("the outputs held sources %v, then %v", first, second)
+	}
+}
+
+func TestLookaheadBoundsTheLatencyAndBuysQuality(t *testing.T) {
+	mix := contract.Build(t, reverberant(3, 2, 10, 5))
+	shape, last := contract.ShapeOf(mix), 0.0
+	for _, c := range []struct {
+		lookahead time.Duration
+		latency   int
+	}{{time.Millisecond, 8}, {0, 256}, {time.Second, 2048}} {
+		s := start(t, shape, separator.Params{Lookahead: c.lookahead})
+		if s.Latency() != c.latency {
+			t.Errorf("a look-ahead of %v gives a latency of %d, want %d", c.lookahead, s.Latency(), c.latency)
+		}
+		play(t, s, mix, 0, 10, last)
+		last = contract.WorstIndex(mix, contract.FilterOf(s))
+	}
+}
+
+// A tone far below the speech shows any step in the filters as a corner.
+func TestFilterUpdatesDoNotClick(t *testing.T) {
+	shape := separator.Shape{Rate: testRate, Mics: 2, Sources: 2}
+	cut := newPartition(shape, 500)
+	banks := []*bank{cut.newBank(500, 0), cut.newBank(500, 0)}
+	banks[0].filter.Path(0, 0)[3], banks[1].filter.Path(0, 1)[400] = 1, -1
+	cut.prepare(banks[0])
+	cut.prepare(banks[1])
+	in, out := make([]float32, 2*testRate), make([]float32, 2*testRate)
+	for i := range in {
+		in[i] = float32(math.Sin(2 * math.Pi * 20 * float64(i/2) / testRate))
+	}
+	c := newConvolver(shape, banks[0])
+	c.process(out, in[:2*1111])
+	c.fadeTo(banks[1])
+	c.process(out[2*1111:], in[2*1111:])
+	for i := 2 * 10; i < len(out)-2; i += 2 {
+		if bend := out[i-2] - 2*out[i] + out[i+2]; math.Abs(float64(bend)) > 1e-3 {
+			t.Fatalf("the output bends by %g at frame %d", bend, i/2)
+		}
+	}
+	if got, want := out[len(out)-2], -in[len(in)-1-2*400]; math.Abs(float64(got-want)) > 1e-5 {
+		t.Errorf("after the fade the output is %g, want %g", got, want)
+	}
+}
+
+func TestLiveMatchesFilesWhileTheMachineKeepsUp(t *testing.T) {
+	mix := contract.Build(t, reverberant(3, 2, 4, 6))
+	shape := contract.ShapeOf(mix)
+	want := contract.Process(start(t, shape, separator.Params{}), shape, mix.Samples)
+	live, err := NewLive(shape, separator.Params{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer live.Close()
+	var got []float32
+	for block := range slices.Chunk(mix.Samples, 500*shape.Mics) {
+		got = append(got, contract.Process(live, shape, block)...)
+		for live.(*stream).tutor.busy.Load() {
+			time.Sleep(time.Millisecond)
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Error("live output differs from file output")
+	}
+}
+
+func TestALateLearnerNeverHoldsUpSound(t *testing.T) {
+	mix := contract.Build(t, reverberant(3, 2, 12, 3))
+	shape := contract.ShapeOf(mix)
+	s := start(t, shape, separator.Params{})
+	behind := func() bool {
+		var status separator.Status
+		s.Status(&status)
+		return status.Behind
+	}
+	stuck := &s.(*stream).tutor.busy
+	stuck.Store(true)
+	out := contract.Process(s, shape, span(mix.Samples, shape.Mics, 0, 4))
+	if n := 3 * testRate; math.Abs(float64(out[(n+s.Latency())*shape.Sources]-mix.Samples[n*shape.Mics])) > 1e-5 || !behind() {
+		t.Errorf("with a stuck learner the microphone must pass and Behind be set; it is %v", behind())
+	}
+	stuck.Store(false)
+	play(t, s, mix, 4, 12, -10)
+	if behind() {
+		t.Error("Behind stays set after the learner caught up")
+	}
+}
+
+func TestEveryRateAndTheLargestArray(t *testing.T) {
+	for _, shape := range []separator.Shape{{Rate: 11025, Mics: 16, Sources: 5}, {Rate: 44100, Mics: 2, Sources: 1}, {Rate: 96000, Mics: 2, Sources: 2}} {
+		mix := contract.Build(t, scene.Spec{Rate: shape.Rate, Mics: shape.Mics, Sources: shape.Sources, Duration: seconds(1.5), Seed: 7, Noise: 0.001, Sound: scene.Speech})
+		var in, out float64
+		for _, v := range mix.Image(0, 0) {
+			in += float64(v * v)
+		}
+		for _, v := range contract.Process(start(t, shape, separator.Params{}), shape, mix.Samples) {
+			out += float64(v * v)
+		}
+		if ratio := out / in / float64(shape.Sources); !(ratio > 0.05 && ratio < 20) {
+			t.Errorf("%+v: the outputs have %g times the power of a source", shape, ratio)
+		}
+	}
+}
+
+func TestRefusesBadSettings(t *testing.T) {
+	good := separator.Shape{Rate: testRate, Mics: 2, Sources: 2}
+	if _, err := New(separator.Shape{Rate: testRate, Mics: 2, Sources: 3}, separator.Params{}); err == nil {
+		t.Error("New took more sources than microphones")
+	}
+	if _, err := NewLive(good, separator.Params{Lookahead: -time.Second}); err == nil {
+		t.Error("NewLive took a negative look-ahead")
+	}
+}

@@ -10,11 +10,14 @@ import (
 // the demixing matrix gives y = Σ wₘ·xₘ with power wᴴSw.
 
 const (
+	// projections reuse one sweep's covariances, which cost far more. With many
+	// microphones, a single one leaves outputs on noise for many sweeps.
+	projections  = 3
 	cacheBytes   = 24 << 10 // bounds the frames that covariances reads many times over
 	complexBytes = 8 * simd.Lanes
 )
 
-// update makes one iterative-projection step in every bin of a band.
+// update improves the demixing, by iterative projection, in every bin of a band.
 func (n *learner) update(ws *workspace, band int) {
 	n.expect(ws, band)
 	for _, sums := range n.model.sums[band] {

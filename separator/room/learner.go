@@ -134,10 +134,7 @@ func (n *learner) drop(mic int) {
 // in every new frame fits the model best of all.
 func (n *learner) retain(first, end int) {
 	n.history.retain(first, end)
-	n.measured = 0
-	if fresh > 0 && end == n.history.now {
-		n.restart()
-	}
+	n.measured = 0 // the model's slots no longer match
 }
 
 // hear adds interleaved samples to the history.
@@ -156,8 +153,8 @@ func (n *learner) ready() bool { return n.active > 0 && n.history.count() >= lea
 // due reports whether it is time to learn: when a share of the history is
 // new, or the new frames fit badly. So learning slows down in a still room.
 func (n *learner) due(share float32) bool {
-	fresh := n.news > 0 && (n.moves.suspicious() || float32(n.news) >= share*float32(n.history.count()))
-	return n.ready() && (fresh || n.measured == 0)
+	enough := n.news > 0 && (n.moves.suspicious() || float32(n.news) >= share*float32(n.history.count()))
+	return n.ready() && (enough || n.measured == 0)
 }
 
 // usualSweeps is how many sweeps one update takes.

@@ -64,7 +64,7 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 	if d.evidence == 0 {
 		d.since = h.born[recent[0]]
 	}
-	frames := float32(min(h.now-d.checked, n.news, runFrames))
+	frames := float32(min(h.now-d.checked, n.news, hopsPerUpdate))
 	d.evidence, d.checked = max(d.evidence+frames*(min(d.misfit(n, recent), mostMisfit)-chanceMisfit), 0), h.now
 	if !(d.evidence > moveEvidence) {
 		return when, false

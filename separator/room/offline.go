@@ -13,10 +13,8 @@ const (
 	longestScene = 40
 	// offlineMemory is the seconds of frames that those filters are learnt from.
 	offlineMemory = 45
-	// While following the recording, moves are checked every offlineHops, and
-	// learning waits until offlineNews of the history is new.
-	offlineHops, offlineNews = 3, 0.15
-	XsX                      = 0 // at the end of a scene
+	offlineNews   = 0.15 // of the history must be new to learn, before the end of a scene
+	offlineSweeps = 4    // at the end of a scene
 )
 
 // Offline separates a whole recording, in memory that does not grow with its
@@ -68,13 +66,13 @@ func newTake(shape separator.Shape, mics separator.MicSet, frames int64, emit se
 	t.filter.Resize(l.Mics, l.Sources, refit.ahead+refit.behind, refit.ahead)
 	passThrough(&t.filter, t.learner.mics)
 	t.painter = newPainter(&t.filter, emit)
-	t.waiting = make([]float32, 0, (t.scene+(offlineHops+1)*l.hop)*l.Mics)
+	t.waiting = make([]float32, 0, (t.scene+(hopsPerUpdate+1)*l.hop)*l.Mics)
 	return t
 }
 
 // listen reads up to the next update.
 func (t *take) listen(in separator.Recording) error {
-	for end := len(t.waiting) + offlineHops*t.hop*t.Mics; len(t.waiting) < end; {
+	for end := len(t.waiting) + hopsPerUpdate*t.hop*t.Mics; len(t.waiting) < end; {
 		space := t.waiting[len(t.waiting):end]
 		frames, err := in.Read(space)
 		if err != nil {
@@ -115,7 +113,7 @@ func (t *take) endAtMove(when move) error {
 	start = t.heard - len(t.waiting)/t.Mics
 	next := min(max(when.to+1-hopsPerFrame, (start+t.hop-1)/t.hop), t.heard/t.hop)
 	n.history.restartAt(next)
-	n.retain(next, next)
+	n.measured = 0
 	n.hear(t.waiting[max(next*t.hop-start, 0)*t.Mics:])
 	return nil
 }

@@ -42,9 +42,9 @@ func TestOfflineSeparatesFromTheFirstSecondAndAcrossScenes(t *testing.T) {
 	const length = longestScene + 4
 	mix := contract.Build(t, reverberant(3, 2, length, 8))
 	out := contract.Offline(Offline).Run(t, mix, separator.Params{})
-	first := matches(t, out, mix, 0, 2, 8)
+	first := matches(t, out, mix, 0, 2, 15)
 	for _, from := range []float64{length/2 - 1, length - 2} {
-		if later := matches(t, out, mix, from, from+2, 8); !slices.Equal(first, later) {
+		if later := matches(t, out, mix, from, from+2, 15); !slices.Equal(first, later) {
 			t.Errorf("the outputs hold sources %v, and %v at %g s", first, later, from)
 		}
 	}
@@ -55,7 +55,7 @@ func TestOfflineServesBothSidesOfAMove(t *testing.T) {
 	both := *before
 	both.Samples = slices.Concat(span(before.Samples, 4, 0, 14), span(after.Samples, 4, 14, 28))
 	out := contract.Offline(Offline).Run(t, &both, separator.Params{})
-	if first, second := matches(t, out, before, 0, 12, 8), matches(t, out, after, 17, 28, 8); !slices.Equal(first, second) {
+	if first, second := matches(t, out, before, 0, 12, 12), matches(t, out, after, 17, 28, 12); !slices.Equal(first, second) {
 		t.Errorf("the outputs held sources %v, then %v", first, second)
 	}
 }

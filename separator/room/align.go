@@ -88,7 +88,7 @@ func (a *aligner) holdPlaces(n *learner) {
 			}
 		}
 	}
-	if n.history.count() > 2*settleFrames && !n.moves.suspicious() {
+	if n.history.count() > settleFrames && !n.moves.suspicious() {
 		b.anchor()
 	}
 }

@@ -125,11 +125,19 @@ func (b *bearings) anchor() {
 }
 
 // likeness is the correlation between source k's phases and source j's anchor.
-func (b *bearings) likeness(k, j int) float32 {
-	both, now, then := float32(0), float32(tiny), float32(tiny)
-	for m := range b.mics {
-		x, y := b.phase[k*b.mics+m], b.anchors[j*b.mics+m]
-		both, now, then = both+simd.Dot(x, y), now+simd.Dot(x, x), then+simd.Dot(y, y)
+func (b *bearings) likeness(k, j int) float32 { return b.correlation(k, b.anchors[j*b.mics:]) }
+
+// twins is the correlation between two sources' phases.
+func (b *bearings) twins(k, j int) float32 { return b.correlation(k, b.phase[j*b.mics:]) }
+
+// correlation compares source k's phases with others. It leaves out the first
+// microphone and the lowest bands, where every source has about the same.
+func (b *bearings) correlation(k int, others [][]float32) float32 {
+	const skipped = 2 * 8
+	both, own, other := float32(0), float32(tiny), float32(tiny)
+	for m := 1; m < b.mics; m++ {
+		x, y := b.phase[k*b.mics+m][skipped:], others[m][skipped:]
+		both, own, other = both+simd.Dot(x, y), own+simd.Dot(x, x), other+simd.Dot(y, y)
 	}
-	return both / sqrt(now) / sqrt(then)
+	return both / sqrt(own) / sqrt(other)
 }

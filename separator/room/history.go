@@ -56,7 +56,8 @@ func (h *history) keep(spare func() int) bool {
 	}
 	if slot == len(h.born) {
 		at := spare()
-		slot, h.order = h.order[at], slices.Delete(h.order, at, at+1)
+		slot = h.order[at]
+		h.order = slices.Delete(h.order, at, at+1)
 	}
 	h.order, h.born[slot], h.power[slot] = append(h.order, slot), h.now-1, capped
 	spectra := h.framer.Spectra(sqrt(capped / power))
@@ -66,9 +67,9 @@ func (h *history) keep(spare func() int) bool {
 	return true
 }
 
-// retain forgets all frames but those numbered from first to end-1.
-func (h *history) retain(first, end int) {
-	gone := func(slot int) bool { return h.born[slot] < first || h.born[slot] >= end }
+// forget drops the frames numbered from first to end-1.
+func (h *history) forget(first, end int) {
+	gone := func(slot int) bool { return h.born[slot] >= first && h.born[slot] < end }
 	h.order = slices.DeleteFunc(h.order, gone)
 	free := 0
 	for at, slot := range h.order {

@@ -12,6 +12,7 @@ const (
 	// A sweep costs in proportion to the history, so a short history gets up to
 	// mostSweeps at a time, for the price of one over sweepFrames.
 	sweepFrames, mostSweeps = 120, 3
+	startSweeps             = 8
 	// Every covariance gains this share of its trace on the diagonal, which keeps
 	// float32 accurate, and earlyLoading/frames² more, so that a few frames
 	// cannot be fitted with noise.
@@ -34,8 +35,9 @@ type learner struct {
 	moves *moveDetector
 	refit *refitter
 
-	news     int // frames kept since the last sweep
-	measured int // the model has seen the frames before this number
+	started  bool // whether the demixing has left its starting point
+	news     int  // frames kept since the last sweep
+	measured int  // the model has seen the frames before this number
 
 	// What the tasks of the present sweep read.
 	aiming     bool    // whether it also sets the refitter's goal
@@ -69,7 +71,7 @@ func newLearner(l *layout, slots, cores, ahead int) *learner {
 
 func (n *learner) reset() {
 	n.history.restartAt(0)
-	n.order.bearings.anchored = false
+	n.order.bearings.anchored, n.moves.retried = false, 0
 	n.restart()
 }
 
@@ -83,7 +85,7 @@ func (n *learner) restart() {
 			n.share[line][k] = simd.Splat(1)
 		}
 	}
-	n.news, n.measured = 0, 0
+	n.started, n.news, n.measured = false, 0, 0
 	n.order.bearings.reset()
 	n.moves.settle(n.history.now)
 	n.refit.reset()
@@ -113,7 +115,7 @@ func (n *learner) use(mics separator.MicSet) {
 		n.history.restartAt(n.history.now) // old frames lack what is needed to use it
 	}
 	n.mics = mics
-	if n.measured == 0 || n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) {
+	if !n.started || n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) {
 		n.restart()
 	}
 	n.measured = 0
@@ -127,14 +129,6 @@ func (n *learner) drop(mic int) {
 			w[k*n.Mics+mic] = simd.Complex{}
 		}
 	}
-}
-
-// retain forgets all frames but a span. Merely weakening the others would not
-// do: an output would cling to where a talker was, since a source that is silent
-// in every new frame fits the model best of all.
-func (n *learner) retain(first, end int) {
-	n.history.retain(first, end)
-	n.measured = 0 // the model's slots no longer match
 }
 
 // hear adds interleaved samples to the history.
@@ -158,7 +152,12 @@ func (n *learner) due(share float32) bool {
 }
 
 // usualSweeps is how many sweeps one update takes.
-func (n *learner) usualSweeps() int { return min(max(sweepFrames/n.history.count(), 1), mostSweeps) }
+func (n *learner) usualSweeps() int {
+	if !n.started {
+		return startSweeps
+	}
+	return min(max(sweepFrames/n.history.count(), 1), mostSweeps)
+}
 
 // learn improves the demixing matrices by sweeps over the history. With aim,
 // filters may follow.
@@ -171,7 +170,7 @@ func (n *learner) learn(sweeps int, aim bool) {
 		n.order.align(n)
 		n.crew.each(n.active, n.combineSource)
 		n.crew.each(n.bands, n.updateBand)
-		n.measured, n.news = n.history.now, 0
+		n.started, n.news, n.measured = true, 0, n.history.now
 	}
 }
 
@@ -183,27 +182,4 @@ func (n *learner) filters(dst *separator.Filter, steps int) bool {
 	}
 	n.reset()
 	return false
-}
-
-// leastNeeded picks the frame to forget, as a position in the history's order.
-// The newest third always stays. Of the rest, a frame is needed the more, the
-// fewer newer frames hold the sources that it holds, so a silent talker's last
-// frames stay for as long as the silence lasts.
-func (n *learner) leastNeeded() int {
-	order := n.history.order
-	var newer [separator.MaxMics]float32
-	best, least := 0, float32(0)
-	for at, first := len(order)-1, len(order)*2/3; at >= 0; at-- {
-		var need float32
-		for k := range n.active {
-			if n.model.sounds(n.active, k, order[at]) {
-				newer[k]++
-				need = max(need, 1/newer[k])
-			}
-		}
-		if at == first || at < first && need <= least {
-			best, least = at, need
-		}
-	}
-	return best
 }

@@ -22,10 +22,11 @@ type model struct {
 	lively  []float32     // how much each band's power varies: near 0 for steady noise
 	weight  [][]float32   // how much of each band a source holds
 	overall [][]float32   // by source and slot; mean 1
+	level   []float32     // what the mean of each was
 }
 
 func newModel(l *layout, slots int) *model {
-	m := &model{lively: make([]float32, l.bands), weight: grid[float32](l.bands, l.Sources), overall: grid[float32](l.Sources, slots)}
+	m := &model{level: make([]float32, l.Sources), lively: make([]float32, l.bands), weight: grid[float32](l.bands, l.Sources), overall: grid[float32](l.Sources, slots)}
 	for range l.bands {
 		m.nearby = append(m.nearby, grid[float32](l.Sources, slots))
 		m.band, m.sums = append(m.band, grid[float32](l.Sources, slots)), append(m.sums, grid[float32](l.Sources, slots))
@@ -91,7 +92,7 @@ func (n *learner) combine(ws *workspace, k int) {
 			nearby[t] = run[t]
 		}
 	}
-	scaleToUnitMean(overall)
+	m.level[k] = scaleToUnitMean(overall)
 	clear(run)
 	for band := n.bands - 1; band >= 0; band-- {
 		weight, nearby := m.lively[band]*m.weight[band][k], m.nearby[band][k][:len(run)]
@@ -128,13 +129,13 @@ func (n *learner) expect(ws *workspace, band int) {
 	}
 }
 
-// sounds reports whether a frame holds source k, and not just leakage or noise.
-func (m *model) sounds(sources, k, slot int) bool {
-	least := float32(0.1)
+// holds reports whether source k has too much of a frame for it to be leakage.
+func (m *model) holds(sources, k, slot int) bool {
+	var most float32
 	for j := range sources {
-		least = max(least, m.overall[j][slot]/4)
+		most = max(most, m.level[j]*m.overall[j][slot])
 	}
-	return m.overall[k][slot] >= least
+	return m.level[k]*m.overall[k][slot] > 0.7*most
 }
 
 func sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }

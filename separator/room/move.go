@@ -2,6 +2,7 @@ package room
 
 import (
 	"math/bits"
+	"slices"
 
 	"unbraid/separator/internal/simd"
 )
@@ -20,6 +21,12 @@ const (
 	chanceMisfit, mostMisfit = 0.005, 0.03
 	moveEvidence             = 0.065
 
+	// pause is the share of the mean power below which frames show only noise.
+	pause = 0.03
+	// An output is spare if it has less than this part of an even share of the
+	// sound, or if its bearings are this much like another's.
+	spareShare, spareLikeness = 0.35, 0.5
+
 	// settleFrames must be heard, at the start or after a move, before the next.
 	settleFrames = 30
 )
@@ -36,6 +43,8 @@ type moveDetector struct {
 
 	evidence float32 // a cumulative sum of misfit (Page 1954)
 	since    int     // the frame number at which it last rose from zero
+	spare    bool    // whether an output held no talker of its own then
+	retried  int     // until this frame number, a fresh start has just been tried
 	checked  int     // frames before this number have been counted
 }
 
@@ -61,16 +70,37 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 		return when, false
 	}
 	recent := h.order[h.count()-moveSpan:]
+	if min(h.power[recent[1]], h.power[recent[moveSpan-2]]) < pause*h.meanPower() {
+		return when, false
+	}
 	if d.evidence == 0 {
-		d.since = h.born[recent[0]]
+		d.since, d.spare = h.born[recent[0]], n.hasSpareOutput()
 	}
 	frames := float32(min(h.now-d.checked, n.news, hopsPerUpdate))
 	d.evidence, d.checked = max(d.evidence+frames*(min(d.misfit(n, recent), mostMisfit)-chanceMisfit), 0), h.now
 	if !(d.evidence > moveEvidence) {
 		return when, false
 	}
+	if d.spare && h.now > d.retried {
+		// Likelier a new talker, whom the spare output has failed to take up.
+		n.restart()
+		d.checked, d.retried = h.now+runFrames, h.now+2*settleFrames
+		return when, false
+	}
 	d.settle(h.now)
 	return move{d.since, h.born[recent[runFrames-1]]}, true
+}
+
+func (n *learner) hasSpareOutput() bool {
+	for k := range n.active {
+		for j := range k {
+			if n.order.bearings.twins(j, k) > spareLikeness {
+				return true
+			}
+		}
+	}
+	levels := n.model.level[:n.active]
+	return slices.Min(levels) < spareShare*mean(levels)
 }
 
 // misfit is how alike the phases are in the first and the last run of slots.

@@ -92,6 +92,7 @@ func (t *take) study() error {
 			return err
 		}
 	}
+	n.forgetBangs()
 	if n.due(offlineNews) {
 		n.learn(n.usualSweeps(), false)
 	}
@@ -104,7 +105,7 @@ func (t *take) study() error {
 // endAtMove ends the scene, and hears again what came after the move.
 func (t *take) endAtMove(when move) error {
 	n := t.learner
-	n.retain(0, when.from)
+	n.forget(when.from, n.history.now)
 	// Frame n is the sound from hop n+1-hopsPerFrame up to hop n+1.
 	start := t.heard - len(t.waiting)/t.Mics
 	if err := t.endScene(max(when.from*t.hop-start, 0)); err != nil {

@@ -235,3 +235,17 @@ func TestRefusesBadSettings(t *testing.T) {
 		t.Error("NewLive took a negative look-ahead")
 	}
 }
+
+func TestTalkersWhoTakeTurnsKeepTheirOutputs(t *testing.T) {
+	mix := contract.Build(t, reverberant(4, 2, 24, 10))
+	shape := contract.ShapeOf(mix)
+	s := start(t, shape, separator.Params{})
+	turns := *mix
+	turns.Samples = nil
+	for turn := range 4 {
+		turns.Samples = append(turns.Samples, span(without(mix, turn%2), shape.Mics, 6*float64(turn), 6*float64(turn+1))...)
+	}
+	if first, later := play(t, s, &turns, 0, 12, -15), play(t, s, &turns, 12, 24, -20); !slices.Equal(first, later) {
+		t.Errorf("the outputs held sources %v, then %v", first, later)
+	}
+}

@@ -69,8 +69,9 @@ func (t *tutor) teach() {
 	}
 	n.hear(t.samples)
 	if when, sure := n.moves.moved(n); sure {
-		n.retain(when.to, n.history.now)
+		n.forget(0, when.to)
 	}
+	n.forgetBangs()
 	if t.learnt = false; !n.due(newsShare) {
 		return
 	}

@@ -67,6 +67,8 @@ func (r *rig) checkSmooth(t *testing.T, played []float32) {
 	}
 }
 
+const cushion = time.Duration(minCushion * float64(time.Second))
+
 func (r *rig) checkPlaying(t *testing.T, underruns int64, delay time.Duration) {
 	t.Helper()
 	if peak := slices.Max(r.play(0.02)); math.Abs(float64(peak)-level) > 0.01 {
@@ -84,7 +86,7 @@ func TestFollowsAnotherClock(t *testing.T) {
 			r := newRig(8000, 8000)
 			r.skew, r.jitter = skew, 0.002
 			r.checkSmooth(t, r.play(60))
-			r.checkPlaying(t, 0, 35*time.Millisecond)
+			r.checkPlaying(t, 0, cushion+25*time.Millisecond)
 			if math.Abs(r.servo.drift-skew) > 0.0003 {
 				t.Errorf("learnt a drift of %v", r.servo.drift)
 			}
@@ -133,7 +135,7 @@ func TestLateInputIsFadedCountedAndCaughtUp(t *testing.T) {
 	for _, stall := range []float64{0.03, 0.3, 3} {
 		r := newRig(16000, 48000)
 		r.checkSmooth(t, slices.Concat(r.play(1), r.run(stall, false, true), r.play(4)))
-		r.checkPlaying(t, 1, 50*time.Millisecond)
+		r.checkPlaying(t, 1, cushion+40*time.Millisecond)
 	}
 }
 
@@ -141,7 +143,7 @@ func TestAStalledOutputLeavesNoDelay(t *testing.T) {
 	for _, stall := range []float64{0.2, 3} {
 		r := newRig(48000, 44100)
 		r.checkSmooth(t, slices.Concat(r.play(1), r.run(stall, true, false), r.play(3)))
-		r.checkPlaying(t, 0, 30*time.Millisecond)
+		r.checkPlaying(t, 0, cushion+20*time.Millisecond)
 	}
 }
 
@@ -167,7 +169,7 @@ func TestMuteFadesAndIsNoUnderrun(t *testing.T) {
 	}
 	r.Mute(false)
 	r.checkSmooth(t, append(played, r.play(0.2)...))
-	r.checkPlaying(t, 0, 30*time.Millisecond)
+	r.checkPlaying(t, 0, cushion+20*time.Millisecond)
 }
 
 func TestNoAllocation(t *testing.T) {

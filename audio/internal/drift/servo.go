@@ -4,12 +4,13 @@ import "math"
 
 // All in seconds, but maxSkew.
 const (
-	minCushion = 0.010
+	// minCushion outlasts the stalls of an ordinary desktop or virtual machine.
+	minCushion = 0.025
 	maxCushion = 0.150
 	// cushionGrowth is what an underrun multiplies the cushion by.
 	cushionGrowth = 1.6
 	// cushionMemory is the time constant with which the cushion shrinks again.
-	cushionMemory = 30.0
+	cushionMemory = 300.0
 	// watchTime is the span over which the lowest slack is taken.
 	watchTime = 0.5
 	// settleTime is the time constant with which a wrong slack is mended.

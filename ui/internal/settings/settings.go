@@ -89,11 +89,14 @@ func marshal(s Setup) ([]byte, error) {
 }
 
 func parse(text []byte) (Setup, error) {
+	// The version is read alone: a newer file's other keys may not decode.
+	var header struct{ Version int }
+	if _, err := toml.Decode(string(text), &header); err == nil && header.Version > version {
+		return Setup{}, errors.New("it was written by a newer Unbraid")
+	}
 	doc := document{Setup: Default()}
 	meta, err := toml.Decode(string(text), &doc)
 	switch {
-	case doc.Version > version:
-		return Setup{}, errors.New("it was written by a newer Unbraid")
 	case err != nil:
 		return Setup{}, errors.New(strings.TrimPrefix(err.Error(), "toml: "))
 	case doc.Version < 1:

@@ -71,7 +71,7 @@ func newLearner(l *layout, slots, cores, ahead int) *learner {
 
 func (n *learner) reset() {
 	n.history.restartAt(0)
-	n.order.bearings.anchored, n.moves.retried = false, 0
+	n.order.bearings.anchored, n.moves.excuses = false, 0
 	n.restart()
 }
 

@@ -15,11 +15,11 @@ const (
 	moveLineStep      = 5
 	moveTopHz         = 6000
 
-	// Misfit is about 0.002 by chance, and 0.01 to 0.1 after a move. A new talker
+	// Misfit is below 0.03 by chance, and 0.05 to 0.3 after a move. A new talker
 	// gives as much, but only until an idle output has taken them up; so a move
 	// must add up to this much evidence, from more than one reading.
-	chanceMisfit, mostMisfit = 0.005, 0.03
-	moveEvidence             = 0.065
+	chanceMisfit, mostMisfit = 0.025, 0.12
+	moveEvidence             = 0.2
 
 	// pause is the share of the mean power below which frames show only noise.
 	pause = 0.03
@@ -44,7 +44,8 @@ type moveDetector struct {
 	evidence float32 // a cumulative sum of misfit (Page 1954)
 	since    int     // the frame number at which it last rose from zero
 	spare    bool    // whether an output held no talker of its own then
-	retried  int     // until this frame number, a fresh start has just been tried
+	excuses int // recent misfits that were put down to new talkers
+	excused int // the frame number of the last
 	checked  int     // frames before this number have been counted
 }
 
@@ -81,13 +82,16 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 	if !(d.evidence > moveEvidence) {
 		return when, false
 	}
-	if d.spare && h.now > d.retried {
-		// Likelier a new talker, whom the spare output has failed to take up.
+	d.settle(h.now)
+	if h.now > d.excused+3*settleFrames {
+		d.excuses = 0
+	}
+	if (d.spare || d.excuses > 0) && d.excuses < n.active {
+		// Likelier a new talker, whom the spare output needs seconds to take up.
+		d.excused, d.excuses = h.now, d.excuses+1
 		n.restart()
-		d.checked, d.retried = h.now+runFrames, h.now+2*settleFrames
 		return when, false
 	}
-	d.settle(h.now)
 	return move{d.since, h.born[recent[runFrames-1]]}, true
 }
 
@@ -110,8 +114,12 @@ func (d *moveDetector) misfit(n *learner, slots []int) float32 {
 		d.sumRun(n, d.runs[0], line, slots[:runFrames])
 		d.sumRun(n, d.runs[1], line, slots[runFrames+runGap:])
 		lively := n.model.lively[line/linesPerBand]
-		steady += lively * inner(d.runs[0], d.runs[1])
-		total += lively * simd.Lanes * runFrames * runFrames
+		for k := range n.active + 1 {
+			row, size := k*(n.Sources+1), k+1
+			first, last := d.runs[0][row:][:size], d.runs[1][row:][:size]
+			steady += lively * inner(first[:k], last)
+			total += lively * inner(first[k:], last[k:])
+		}
 	}
 	return steady / total
 }
@@ -132,7 +140,7 @@ func (d *moveDetector) sumRun(n *learner, sums []simd.Complex, line int, slots [
 		simd.Scale(z, z, &power.Re)
 		for k, conj := range z {
 			conj.Conj()
-			simd.AddScaled(sums[k*len(z):][:k], z, &conj)
+			simd.AddScaled(sums[k*(n.Sources+1):][:k+1], z, &conj)
 		}
 	}
 }

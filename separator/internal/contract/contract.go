@@ -212,7 +212,8 @@ func (t *trial) dropouts() {
 	s, second := t.start(), t.shape.Rate*t.shape.Mics
 	t.feed(s, t.mix.Samples, t.peak())
 	for late := range 3 {
-		in := slices.Clone(t.seconds(1))
+		// Each time other sound: a loop makes sources look related.
+		in := slices.Clone(t.mix.Samples[late*second*7/10:][:second])
 		cut := second*2/5 + late*t.shape.Mics
 		copy(in[second*2/5:], Scaled(in[second*2/5:cut], 1e-4))
 		clear(in[cut : second*4/5])

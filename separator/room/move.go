@@ -44,8 +44,8 @@ type moveDetector struct {
 	evidence float32 // a cumulative sum of misfit (Page 1954)
 	since    int     // the frame number at which it last rose from zero
 	spare    bool    // whether an output held no talker of its own then
-	excuses int // recent misfits that were put down to new talkers
-	excused int // the frame number of the last
+	excuses  int     // recent misfits that were put down to new talkers
+	excused  int     // the frame number of the last
 	checked  int     // frames before this number have been counted
 }
 

@@ -20,7 +20,7 @@ import (
 	"unbraid/separator/preset"
 )
 
-const samplePath = "testdata/version1.toml"
+const samplePath = "../../testdata/preset-version-1.toml"
 
 var sample = preset.Preset{Rate: 16000, Params: separator.Params{
 	Method: separator.DLP, Sources: 3, PaperRule: true, Mu: 0.0015, BetaE: 0.975, BetaY: 0.98, BetaF: 0.99,

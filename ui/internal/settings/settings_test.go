@@ -29,7 +29,7 @@ func storeWith(t *testing.T, text []byte) Store {
 }
 
 func TestVersionOneStillOpens(t *testing.T) {
-	text, err := os.ReadFile("testdata/version-1.toml")
+	text, err := os.ReadFile("../../../testdata/settings-version-1.toml")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -24,7 +24,10 @@ type aligner struct {
 }
 
 func newAligner(l *layout, slots int) *aligner {
-	a := &aligner{bearings: newBearings(l), fits: make([]float32, l.bands+1), contrast: grid[float32](l.bands, slots), sums: grid[float32](l.bands+1, l.bands+1)}
+	a := &aligner{
+		bearings: newBearings(l), fits: make([]float32, l.bands+1),
+		contrast: grid[float32](l.bands, slots), sums: grid[float32](l.bands+1, l.bands+1),
+	}
 	for range l.bands {
 		a.pattern = append(a.pattern, grid[float32](l.Sources, slots))
 	}

@@ -86,6 +86,36 @@ func (h *history) forget(first, end int) {
 	}
 }
 
+// followGain scales the older frames down when the newest have all been far
+// quieter and yet come and go, as speech does and a pause does not. Otherwise
+// loud frames from before the gain was turned down would be kept for ever. It
+// reports whether it did.
+func (h *history) followGain() bool {
+	const newest, dropped, lively = 30, 0.1, 2.5
+	if h.count() <= newest {
+		return false
+	}
+	var powers [newest]float32
+	older := h.order[:h.count()-newest]
+	for i, slot := range h.order[len(older):] {
+		powers[i] = h.power[slot]
+	}
+	slices.Sort(powers[:])
+	all := h.meanPower()
+	if powers[newest-1] > dropped*all || powers[newest*2/3] < lively*powers[0] {
+		return false
+	}
+	scale := mean(powers[:]) / all
+	gain := simd.Splat(sqrt(scale))
+	for _, slot := range older {
+		h.power[slot] *= scale
+		for _, frames := range h.spectra {
+			simd.Scale(frames[slot*h.Mics:][:h.Mics], frames[slot*h.Mics:], &gain)
+		}
+	}
+	return true
+}
+
 // erase removes a microphone from every frame.
 func (h *history) erase(mic int) {
 	for _, frames := range h.spectra {

@@ -71,7 +71,7 @@ func newLearner(l *layout, slots, cores, ahead int) *learner {
 
 func (n *learner) reset() {
 	n.history.restartAt(0)
-	n.order.bearings.anchored, n.moves.excuses = false, 0
+	n.order.bearings.anchored, n.moves.excuses, n.moves.watch = false, 0, lostWatch{}
 	n.restart()
 }
 
@@ -118,7 +118,7 @@ func (n *learner) use(mics separator.MicSet) {
 	if !n.started || n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) {
 		n.restart()
 	}
-	n.measured = 0
+	n.measured, n.moves.watch = 0, lostWatch{}
 	n.moves.settle(n.history.now)
 }
 
@@ -137,6 +137,9 @@ func (n *learner) hear(src []float32) {
 		var complete bool
 		if src, complete = n.history.framer.Fill(src); complete && n.history.keep(n.spare) {
 			n.news++
+			if n.history.followGain() {
+				n.measured = 0
+			}
 		}
 	}
 }

@@ -26,7 +26,10 @@ type model struct {
 }
 
 func newModel(l *layout, slots int) *model {
-	m := &model{level: make([]float32, l.Sources), lively: make([]float32, l.bands), weight: grid[float32](l.bands, l.Sources), overall: grid[float32](l.Sources, slots)}
+	m := &model{
+		lively: make([]float32, l.bands), weight: grid[float32](l.bands, l.Sources),
+		overall: grid[float32](l.Sources, slots), level: make([]float32, l.Sources),
+	}
 	for range l.bands {
 		m.nearby = append(m.nearby, grid[float32](l.Sources, slots))
 		m.band, m.sums = append(m.band, grid[float32](l.Sources, slots)), append(m.sums, grid[float32](l.Sources, slots))

@@ -13,6 +13,7 @@ const (
 	runFrames, runGap = 3, 1
 	moveSpan          = 2*runFrames + runGap
 	moveLineStep      = 5
+	firstMoveLine     = 3 * moveLineStep
 	moveTopHz         = 6000
 
 	// Misfit is below 0.03 by chance, and 0.05 to 0.3 after a move. A new talker
@@ -27,6 +28,9 @@ const (
 	// sound, or if its bearings are this much like another's.
 	spareShare, spareLikeness = 0.35, 0.5
 
+	// restGain makes the unexplained rest count about as much as an output does.
+	restGain = 2
+
 	// settleFrames must be heard, at the start or after a move, before the next.
 	settleFrames = 30
 )
@@ -40,6 +44,8 @@ type moveDetector struct {
 	rest    [][]simd.Complex // by line: the filter that gives the unexplained rest
 	signals []simd.Complex   // the outputs and that rest, in one frame
 	runs    [][]simd.Complex // their products with each other, summed over each run
+
+	watch lostWatch
 
 	evidence float32 // a cumulative sum of misfit (Page 1954)
 	since    int     // the frame number at which it last rose from zero
@@ -74,6 +80,9 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 	if min(h.power[recent[1]], h.power[recent[moveSpan-2]]) < pause*h.meanPower() {
 		return when, false
 	}
+	if since, lost := d.watch.lost(n, recent[moveSpan-2]); lost {
+		return d.confirm(n, move{since, since + 2*moveSpan})
+	}
 	if d.evidence == 0 {
 		d.since, d.spare = h.born[recent[0]], n.hasSpareOutput()
 	}
@@ -82,7 +91,6 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 	if !(d.evidence > moveEvidence) {
 		return when, false
 	}
-	d.settle(h.now)
 	if h.now > d.excused+3*settleFrames {
 		d.excuses = 0
 	}
@@ -92,7 +100,13 @@ func (d *moveDetector) moved(n *learner) (when move, sure bool) {
 		n.restart()
 		return when, false
 	}
-	return move{d.since, h.born[recent[runFrames-1]]}, true
+	return d.confirm(n, move{d.since, h.born[recent[runFrames-1]]})
+}
+
+func (d *moveDetector) confirm(n *learner, when move) (move, bool) {
+	d.settle(n.history.now)
+	d.watch = lostWatch{}
+	return when, true
 }
 
 func (n *learner) hasSpareOutput() bool {
@@ -110,7 +124,7 @@ func (n *learner) hasSpareOutput() bool {
 // misfit is how alike the phases are in the first and the last run of slots.
 func (d *moveDetector) misfit(n *learner, slots []int) float32 {
 	steady, total := float32(0), float32(tiny)
-	for line := 3 * moveLineStep; line < n.bandsBelow(moveTopHz)*linesPerBand; line += moveLineStep {
+	for line := firstMoveLine; line < n.bandsBelow(moveTopHz)*linesPerBand; line += moveLineStep {
 		d.sumRun(n, d.runs[0], line, slots[:runFrames])
 		d.sumRun(n, d.runs[1], line, slots[runFrames+runGap:])
 		lively := n.model.lively[line/linesPerBand]
@@ -129,9 +143,7 @@ func (d *moveDetector) sumRun(n *learner, sums []simd.Complex, line int, slots [
 	clear(sums)
 	z := d.signals[:min(n.active+1, bits.OnesCount32(uint32(n.mics)))]
 	for _, slot := range slots {
-		x := n.history.spectra[line][slot*n.Mics:][:n.Mics]
-		simd.MatVec(z[:n.active], n.demix[line], x)
-		simd.MatVec(z[n.active:], d.rest[line], x)
+		d.split(n, z, line, slot)
 		var power simd.Complex
 		simd.DotConj(&power, z, z)
 		for l, p := range power.Re {
@@ -145,8 +157,14 @@ func (d *moveDetector) sumRun(n *learner, sums []simd.Complex, line int, slots [
 	}
 }
 
-// follow updates a line's filter for what the outputs leave of microphone ref,
-// scaled to count about as much as an output does.
+// split sets z to one frame's outputs and, if z has room, the unexplained rest.
+func (d *moveDetector) split(n *learner, z []simd.Complex, line, slot int) {
+	x := n.history.spectra[line][slot*n.Mics:][:n.Mics]
+	simd.MatVec(z[:n.active], n.demix[line], x)
+	simd.MatVec(z[n.active:], d.rest[line], x)
+}
+
+// follow updates a line's filter for what the outputs leave of microphone ref.
 func (d *moveDetector) follow(n *learner, ws *workspace, line, ref int) {
 	if line%moveLineStep != 0 {
 		return
@@ -161,7 +179,7 @@ func (d *moveDetector) follow(n *learner, ws *workspace, line, ref int) {
 	}
 	scale := ws.cov[n.active][ref*(n.Mics+1)].Re
 	for l, p := range scale {
-		scale[l] = 2 / sqrt(p+tiny)
+		scale[l] = restGain / sqrt(p+tiny)
 	}
 	simd.Scale(rest, rest, &scale)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// longestScene bounds the sound that waits in memory for its filters.
+	// longestScene, in seconds, bounds the sound that waits in memory for its filters.
 	longestScene = 40
 	// offlineMemory is the seconds of frames that those filters are learnt from.
 	offlineMemory = 45

@@ -249,3 +249,11 @@ func TestTalkersWhoTakeTurnsKeepTheirOutputs(t *testing.T) {
 		t.Errorf("the outputs held sources %v, then %v", first, later)
 	}
 }
+
+func TestLoudFramesDoNotOutliveADropInGain(t *testing.T) {
+	before, after := moved(t, 30)
+	after.Samples = contract.Scaled(after.Samples, 0.03)
+	s := start(t, contract.ShapeOf(before), separator.Params{})
+	play(t, s, before, 0, 10, -15)
+	play(t, s, after, 10, 30, -18)
+}

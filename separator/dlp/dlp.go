@@ -35,12 +35,13 @@ func New(shape separator.Shape, p separator.Params) (separator.Separator, error)
 
 // Offline separates a whole recording with the fixed filter that is the exact
 // optimum of the method's cost, using only the given microphones. It reads the
-// recording several times, in constant memory.
-func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) error {
+// recording several times, in constant memory, and returns what it found out
+// about the sources.
+func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 	p.Method = method(p.Method)
 	defaults, err := unmix.NewDefaults(shape, p)
 	if err != nil {
-		return err
+		return separator.Status{}, err
 	}
 	p = defaults.Fill(&p)
 	passes := 1

@@ -177,7 +177,17 @@ func TestRefusesBadSettings(t *testing.T) {
 	if _, err := dlp.New(separator.Shape{Rate: 16000, Mics: 1, Sources: 1}, separator.Params{}); err == nil {
 		t.Error("New took one microphone")
 	}
-	if err := dlp.Offline(separator.Shape{Rate: 16000, Mics: 2, Sources: 2}, separator.Params{BetaY: 1}, 3, nil, nil); err == nil {
+	if _, err := dlp.Offline(separator.Shape{Rate: 16000, Mics: 2, Sources: 2}, separator.Params{BetaY: 1}, 3, nil, nil); err == nil {
 		t.Error("Offline took β = 1")
+	}
+}
+
+func TestOfflineTellsWhenDIsNotPositive(t *testing.T) {
+	mix := scene.Paper(1, 64000, scene.PaperNoise)
+	for d, want := range map[float64]bool{1: false, -1: true} {
+		status, err := dlp.Offline(contract.ShapeOf(mix), separator.Params{D: []float64{d}}, separator.AllMics(3), mix.Reader(), func([]float32) error { return nil })
+		if err != nil || status.NotPositive != want || status.TooAlike {
+			t.Errorf("d = %g: NotPositive %v, TooAlike %v, error %v; want NotPositive %v alone", d, status.NotPositive, status.TooAlike, err, want)
+		}
 	}
 }

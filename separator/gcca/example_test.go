@@ -43,7 +43,7 @@ func ExampleOffline() {
 	twoLags := separator.Params{Method: separator.GCCA, Lags: []int{1, 2}} // the paper's form
 
 	var out []float32
-	err := gcca.Offline(shape, twoLags, separator.AllMics(shape.Mics), mix.Reader(), func(frames []float32) error {
+	_, err := gcca.Offline(shape, twoLags, separator.AllMics(shape.Mics), mix.Reader(), func(frames []float32) error {
 		out = append(out, frames...)
 		return nil
 	})

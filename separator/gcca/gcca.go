@@ -31,11 +31,12 @@ func New(shape separator.Shape, p separator.Params) (separator.Separator, error)
 }
 
 // Offline separates a whole recording with one fixed filter, using only the
-// given microphones. It reads the recording several times, in constant memory.
-func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) error {
+// given microphones. It reads the recording several times, in constant memory,
+// and returns what it found out about the sources.
+func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 	defaults, err := prepare(shape, p)
 	if err != nil {
-		return err
+		return separator.Status{}, err
 	}
 	p = defaults.Fill(&p)
 	passes := 1

@@ -173,7 +173,7 @@ func TestOfflineTakesAnyRecording(t *testing.T) {
 		}
 	}
 	full := errors.New("disk full")
-	err := gcca.Offline(contract.ShapeOf(mix), separator.Params{}, 7, mix.Reader(), func([]float32) error { return full })
+	_, err := gcca.Offline(contract.ShapeOf(mix), separator.Params{}, 7, mix.Reader(), func([]float32) error { return full })
 	if !errors.Is(err, full) {
 		t.Errorf("the error of emit came back as %v", err)
 	}
@@ -181,7 +181,7 @@ func TestOfflineTakesAnyRecording(t *testing.T) {
 
 func TestOfflineLeavesMicrophonesOut(t *testing.T) {
 	mix := speech(t, 3, 2, 9)
-	without := contract.Offline(func(shape separator.Shape, p separator.Params, _ separator.MicSet, in separator.Recording, emit separator.Emit) error {
+	without := contract.Offline(func(shape separator.Shape, p separator.Params, _ separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 		return gcca.Offline(shape, p, 0b101, in, emit)
 	})
 	filter := without.Filter(t, mix, separator.Params{})

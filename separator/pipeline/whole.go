@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"unbraid/audio/file"
-	"unbraid/separator"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/condition"
 )
@@ -65,7 +64,7 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 		next.sources, next.latency = plan.Sources, plan.Latency
 		return out.send(next)
 	})
-	return Report{Findings: findingsOf(plan.State, separator.Status{})}, err
+	return Report{Findings: findingsOf(plan.State, plan.Status)}, err
 }
 
 // spool copies a take that cannot be read twice to a temporary file.

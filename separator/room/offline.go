@@ -20,23 +20,24 @@ const (
 // Offline separates a whole recording, in memory that does not grow with its
 // length. It cuts the recording into scenes, at moves and at least every 40 s,
 // and filters each scene with what was learnt by its end, looking ahead as far
-// as helps. It reads the recording once.
-func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) error {
+// as helps. It reads the recording once. Its Status is always zero, and is there
+// so that all methods have one signature.
+func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 	if err := validate(shape, &p); err != nil {
-		return err
+		return separator.Status{}, err
 	}
 	take := newTake(shape, mics, in.Frames(), emit)
 	defer take.learner.crew.close()
 	for {
 		err := take.listen(in)
 		if errors.Is(err, io.EOF) {
-			return take.finish()
+			return separator.Status{}, take.finish()
 		}
 		if err == nil {
 			err = take.study()
 		}
 		if err != nil {
-			return err
+			return separator.Status{}, err
 		}
 	}
 }

@@ -75,7 +75,7 @@ func TestOfflinePassesWhatIsTooShortToLearnFrom(t *testing.T) {
 
 func TestOfflineStopsWhenOutputFails(t *testing.T) {
 	mix, full := contract.Build(t, reverberant(2, 2, 1, 9)), errors.New("disk full")
-	err := Offline(contract.ShapeOf(mix), separator.Params{}, separator.AllMics(2), mix.Reader(), func([]float32) error { return full })
+	_, err := Offline(contract.ShapeOf(mix), separator.Params{}, separator.AllMics(2), mix.Reader(), func([]float32) error { return full })
 	if !errors.Is(err, full) {
 		t.Errorf("got %v, want %v", err, full)
 	}

@@ -38,14 +38,14 @@ func Extremes() []separator.Params {
 }
 
 // Offline is the signature of a method's whole-recording form.
-type Offline func(separator.Shape, separator.Params, separator.MicSet, separator.Recording, separator.Emit) error
+type Offline func(separator.Shape, separator.Params, separator.MicSet, separator.Recording, separator.Emit) (separator.Status, error)
 
 // Run returns the output for the mixture.
 func (o Offline) Run(t testing.TB, mix *scene.Mixture, p separator.Params) []float32 {
 	t.Helper()
 	var out []float32
 	shape := ShapeOf(mix)
-	err := o(shape, p, separator.AllMics(shape.Mics), mix.Reader(), func(frames []float32) error {
+	_, err := o(shape, p, separator.AllMics(shape.Mics), mix.Reader(), func(frames []float32) error {
 		out = append(out, frames...)
 		return nil
 	})

@@ -22,7 +22,7 @@ type batch struct {
 // Offline learns one filter from the whole recording in the given number of
 // passes, then applies it in one more. Each pass gathers the criterion's
 // statistics with the rows of the pass before. p must have its defaults filled in.
-func Offline(shape separator.Shape, p *separator.Params, c Criterion, passes int, mics separator.MicSet, in separator.Recording, emit separator.Emit) error {
+func Offline(shape separator.Shape, p *separator.Params, c Criterion, passes int, mics separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 	b := batch{shape: shape, mics: mics, in: in, block: newBlock(shape)}
 	b.model = newModel(shape.Mics, b.block.size, c)
 	b.chunk = make([]float32, 8*b.block.size*shape.Mics)
@@ -32,14 +32,17 @@ func Offline(shape separator.Shape, p *separator.Params, c Criterion, passes int
 	c.Reset()
 	for pass := range passes {
 		if err := b.gather(); err != nil {
-			return err
+			return separator.Status{}, err
 		}
 		if pass == 0 && !b.model.span() {
 			break
 		}
 		b.solve()
 	}
-	return b.apply(b.filter(), emit)
+	var status separator.Status
+	o := b.outputs()
+	o.report(b.model, make([]int, 0, shape.Sources), &status)
+	return status, b.apply(o.filter, emit)
 }
 
 func (b *batch) solve() {
@@ -107,7 +110,7 @@ func (b *batch) observe() {
 	b.block.next()
 }
 
-func (b *batch) filter() dense.Matrix {
+func (b *batch) outputs() *outputs {
 	m, o := b.model, newOutputs(b.shape)
 	for _, i := range m.Rows {
 		sign := math.Copysign(1, loudest(m.mixing[i]))
@@ -118,7 +121,7 @@ func (b *batch) filter() dense.Matrix {
 	o.sort(m)
 	o.scale(m)
 	o.fill(m)
-	return o.filter
+	return o
 }
 
 func (b *batch) apply(filter dense.Matrix, emit separator.Emit) error {

@@ -187,11 +187,12 @@ func CopyFilter(dst *separator.Filter, weights dense.Matrix) {
 }
 
 // Status implements separator.Separator.
-func (s *Stream) Status(dst *separator.Status) {
+func (s *Stream) Status(dst *separator.Status) { s.outputs.report(s.model, s.heard[:0], dst) }
+
+// report describes the rows that are heard, which it lists in the empty heard.
+func (o *outputs) report(m *Model, heard []int, dst *separator.Status) {
 	*dst = separator.Status{}
-	m := s.model
-	heard := s.heard[:0]
-	for n, i := range s.outputs.row {
+	for n, i := range o.row {
 		if i != vacant && m.learnt > 0 {
 			heard = append(heard, i)
 			dst.Correlation[n] = Finite(m.criterion.Cost(m, i))

@@ -67,7 +67,7 @@ func exactIndex(method separator.Method, mix *scene.Mixture) (float64, error) {
 	const frames = 100
 	var out []float32
 	shape := separator.Shape{Rate: mix.Format.Rate, Mics: mics, Sources: sources}
-	err := offline(shape, separator.Params{Method: method, B: separator.Paper().B}, separator.AllMics(mics), mix.Reader(), func(y []float32) error {
+	_, err := offline(shape, separator.Params{Method: method, B: separator.Paper().B}, separator.AllMics(mics), mix.Reader(), func(y []float32) error {
 		out = append(out, y[:min(len(y), frames*sources-len(out))]...)
 		return nil
 	})

@@ -25,6 +25,8 @@ type Plan struct {
 	State
 	// Steady is false if the input changes in a way that only a Chain can follow.
 	Steady bool
+	// Status is the method's, once Run has returned.
+	Status separator.Status
 
 	config Config
 	params separator.Params
@@ -124,7 +126,8 @@ func (p *Plan) Run(take, inStep separator.Recording, emit func(Signals) error) e
 	case separator.GCCA, separator.CCA:
 		separate = gcca.Offline
 	}
-	if err := separate(shape, p.params, p.InUse, take, f.finish); err != nil {
+	var err error
+	if p.Status, err = separate(shape, p.params, p.InUse, take, f.finish); err != nil {
 		return err
 	}
 	f.inStep = nil

@@ -2,6 +2,8 @@
 // interface, the parameters and their limits. The methods are its subpackages.
 package separator
 
+import "math/bits"
+
 // Limits on what a Separator takes.
 const (
 	MinMics = 2
@@ -69,3 +71,9 @@ func AllMics(n int) MicSet { return 1<<n - 1 }
 
 // Has reports whether microphone m is in the set.
 func (s MicSet) Has(m int) bool { return s>>m&1 == 1 }
+
+// Len is the number of microphones in the set.
+func (s MicSet) Len() int { return bits.OnesCount32(uint32(s)) }
+
+// First is the lowest microphone in the set. For an empty set it is past MaxMics.
+func (s MicSet) First() int { return bits.TrailingZeros32(uint32(s)) }

@@ -12,6 +12,7 @@ import (
 
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/internal/contract"
 )
 
 const rate = 8000
@@ -35,15 +36,6 @@ type take struct {
 	wanted        [][]float32
 }
 
-func build(t testing.TB, spec scene.Spec) *scene.Mixture {
-	t.Helper()
-	m, err := scene.Build(spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
 // unmixed is a mixture without delays after exact unmixing.
 func unmixed(t testing.TB, m *scene.Mixture) take {
 	t.Helper()
@@ -63,7 +55,7 @@ func unmixed(t testing.TB, m *scene.Mixture) take {
 }
 
 func talkers(t testing.TB, noise float64, seconds time.Duration) take {
-	return unmixed(t, build(t, scene.Spec{Rate: rate, Mics: 3, Sources: 3, Duration: seconds * time.Second, Noise: noise, Seed: 1}))
+	return unmixed(t, contract.Build(t, scene.Spec{Rate: rate, Mics: 3, Sources: 3, Duration: seconds * time.Second, Noise: noise, Seed: 1}))
 }
 
 func (k take) start(t testing.TB, lag, delay int) *Denoiser {
@@ -149,7 +141,7 @@ func TestEchoAndLeakageFall(t *testing.T) {
 		rt60       time.Duration
 		leak, want float64
 	}{"echo": {600 * time.Millisecond, 0, 4}, "leakage": {150 * time.Millisecond, 0.2, 4}} {
-		m := build(t, scene.Spec{Rate: rate, Mics: 2, Sources: 2, Duration: 8 * time.Second, RT60: c.rt60, Seed: 2})
+		m := contract.Build(t, scene.Spec{Rate: rate, Mics: 2, Sources: 2, Duration: 8 * time.Second, RT60: c.rt60, Seed: 2})
 		k := take{separator.Shape{Rate: rate, Mics: 2, Sources: 2}, m.Samples, make([]float32, len(m.Samples)), m.Sources}
 		for i := range k.outputs {
 			k.outputs[i] = m.Images[i%2][i] + float32(c.leak)*m.Images[1-i%2][i]
@@ -278,7 +270,7 @@ func TestNewRefusesBadArguments(t *testing.T) {
 
 // BenchmarkProcess takes one second of 8 microphones and 4 outputs at 48 kHz.
 func BenchmarkProcess(b *testing.B) {
-	k := unmixed(b, build(b, scene.Spec{Rate: 48000, Mics: 8, Sources: 4, Duration: time.Second, Noise: 0.01}))
+	k := unmixed(b, contract.Build(b, scene.Spec{Rate: 48000, Mics: 8, Sources: 4, Duration: time.Second, Noise: 0.01}))
 	for _, delay := range []int{0, 1536} {
 		b.Run(fmt.Sprint("delay=", delay), func(b *testing.B) {
 			d, y := k.start(b, 0, delay), make([]float32, len(k.outputs))

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"math/bits"
 	"sync/atomic"
 	"time"
 
@@ -140,7 +139,7 @@ func (w *worker) process(in []float32) {
 	if speaker := *w.controls.speaker.Load(); speaker != nil {
 		w.mixer.Process(w.mono[:b.Frames], w.signals.Clean, b.Out, listen.Choice{
 			Listen: int(w.controls.listen.Load()), Latency: s.Latency,
-			Mic: min(bits.TrailingZeros32(uint32(s.InUse)), w.format.Channels-1),
+			Mic: min(s.InUse.First(), w.format.Channels-1),
 		})
 		speaker.Play(w.mono[:b.Frames])
 	}

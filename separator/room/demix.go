@@ -1,8 +1,6 @@
 package room
 
 import (
-	"math/bits"
-
 	"unbraid/separator/internal/simd"
 )
 
@@ -106,7 +104,7 @@ func (n *learner) digest(ws *workspace, line int) {
 			total[l] += power.Re[l]
 		}
 	}
-	ref := bits.TrailingZeros32(uint32(n.mics))
+	ref := n.mics.First()
 	for k, a := range ws.steering[:n.active] {
 		for l := range total {
 			n.share[line][k][l] /= total[l] + tiny

@@ -1,8 +1,6 @@
 package room
 
 import (
-	"math/bits"
-
 	"unbraid/separator"
 	"unbraid/separator/internal/simd"
 )
@@ -77,7 +75,7 @@ func (n *learner) reset() {
 
 // restart points each output at a microphone of its own, spread over the array.
 func (n *learner) restart() {
-	n.active = min(n.Sources, bits.OnesCount32(uint32(n.mics)))
+	n.active = min(n.Sources, n.mics.Len())
 	for line, w := range n.demix {
 		clear(w)
 		for k := range n.active {
@@ -93,11 +91,11 @@ func (n *learner) restart() {
 
 // spreadMic returns the k-th of count microphones spaced evenly through a set.
 func spreadMic(mics separator.MicSet, k, count int) int {
-	rest := uint32(mics)
-	for range k * (bits.OnesCount32(rest) - 1) / max(count-1, 1) {
+	rest := mics
+	for range k * (rest.Len() - 1) / max(count-1, 1) {
 		rest &= rest - 1
 	}
-	return bits.TrailingZeros32(rest)
+	return rest.First()
 }
 
 // use changes the set of microphones and keeps what still holds.
@@ -115,7 +113,7 @@ func (n *learner) use(mics separator.MicSet) {
 		n.history.restartAt(n.history.now) // old frames lack what is needed to use it
 	}
 	n.mics = mics
-	if !n.started || n.active != min(n.Sources, bits.OnesCount32(uint32(mics))) {
+	if !n.started || n.active != min(n.Sources, mics.Len()) {
 		n.restart()
 	}
 	n.measured, n.moves.watch = 0, lostWatch{}

@@ -1,7 +1,6 @@
 package room
 
 import (
-	"math/bits"
 	"slices"
 
 	"unbraid/separator/internal/simd"
@@ -141,7 +140,7 @@ func (d *moveDetector) misfit(n *learner, slots []int) float32 {
 func (d *moveDetector) sumRun(n *learner, sums []simd.Complex, line int, slots []int) {
 	const quiet = 0.05 // bins well below this share of their mean power count less
 	clear(sums)
-	z := d.signals[:min(n.active+1, bits.OnesCount32(uint32(n.mics)))]
+	z := d.signals[:min(n.active+1, n.mics.Len())]
 	for _, slot := range slots {
 		d.split(n, z, line, slot)
 		var power simd.Complex

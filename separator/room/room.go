@@ -75,9 +75,7 @@ func newStream(shape separator.Shape, p separator.Params, cores int) (*stream, e
 	if err := validate(shape, &p); err != nil {
 		return nil, err
 	}
-	if p.Lookahead == 0 {
-		p.Lookahead = separator.DefaultLookahead
-	}
+	p = p.WithDefaults(shape.Rate)
 	l := newLayout(shape)
 	learner := newLearner(&l, l.hops(memorySeconds), cores, int(p.Lookahead.Microseconds()*int64(shape.Rate)/1e6))
 	ahead, taps := learner.refit.ahead, learner.refit.ahead+learner.refit.behind

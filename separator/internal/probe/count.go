@@ -2,7 +2,6 @@ package probe
 
 import (
 	"math"
-	"math/bits"
 
 	"unbraid/separator"
 	"unbraid/separator/internal/dense"
@@ -96,7 +95,7 @@ func (c *counter) endFrame(v *Verdict, use separator.MicSet) {
 		count = c.livelyDirections()
 	}
 	if v.Decided && count == 0 {
-		count = c.largestGap(bits.OnesCount32(uint32(use)))
+		count = c.largestGap(use.Len())
 	}
 	if c.previous < 0 || count == c.previous {
 		v.Sources = count

@@ -2,7 +2,6 @@ package desk
 
 import (
 	"fmt"
-	"math/bits"
 
 	"unbraid/separator"
 )
@@ -20,7 +19,7 @@ type condition struct {
 // tellFindings turns what the worker has found into plain words.
 func (d *Desk) tellFindings() {
 	s := &d.Snapshot
-	working := bits.OnesCount32(uint32(s.Mics &^ s.Dead &^ s.Copied))
+	working := (s.Mics &^ s.Dead &^ s.Copied).Len()
 	silent := d.Inputs.Silent
 
 	d.tell(aboutClipping, s.Clipping&s.Mics != 0, func() Notice {

@@ -2,7 +2,6 @@ package condition
 
 import (
 	"math"
-	"math/bits"
 
 	"unbraid/separator"
 )
@@ -34,7 +33,7 @@ func NewSurvey(rate, mics int) Survey {
 func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady bool) {
 	deadSet, copiedSet = s.faultyFor(partShare)
 	alwaysDead, alwaysCopied := s.faultyFor(wholeShare)
-	enough := s.mics-bits.OnesCount32(uint32(deadSet|copiedSet)) >= needed
+	enough := s.mics-(deadSet|copiedSet).Len() >= needed
 	return deadSet, copiedSet, !s.offset.jumped && (enough || deadSet|copiedSet == alwaysDead|alwaysCopied)
 }
 

@@ -16,6 +16,19 @@ type Status struct {
 	TooAlike bool
 	// Behind says that the machine is too slow to learn as often as planned.
 	Behind bool
+	// Talkers says who is in each output.
+	Talkers [MaxMics]Talker
+}
+
+// Talker is what is known of the source in one output.
+type Talker struct {
+	// Heard says that the output has held a source. It stays set through pauses.
+	Heard bool
+	// Located has the microphones for which Delays is known.
+	Located MicSet
+	// Delays are the seconds by which each microphone hears the source's direct
+	// sound after the first of Located. They follow a talker who walks.
+	Delays [MaxMics]float32
 }
 
 // MaxPredictor is the most coefficients that a predictor may have.

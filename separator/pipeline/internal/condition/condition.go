@@ -13,13 +13,6 @@ import (
 // TicksPerSecond is how often decisions are made.
 const TicksPerSecond = 100
 
-// Report is what is wrong with the input.
-type Report struct {
-	Dead, Copied separator.MicSet
-	Clipping     separator.MicSet
-	BadSamples   int64
-}
-
 // Conditioner conditions one stream. It allocates only when it is made.
 type Conditioner struct {
 	mics     int

@@ -33,7 +33,8 @@ type screen struct {
 
 	holds    int
 	replaced int64
-	clipLeft []int // ticks for which a channel still counts as clipping
+	clipLeft []int            // ticks for which a channel still counts as clipping
+	clipped  separator.MicSet // at any time
 }
 
 func newScreen(mics int) screen {
@@ -52,6 +53,7 @@ func (s *screen) inspect(frame, previous []float32, mean []float64, use separato
 			s.peak = max(s.peak, size)
 			if v == previous[mic] && size <= 1 && math.Float32bits(size) >= nearFullScale {
 				s.clipLeft[mic] = clipTicks
+				s.clipped |= 1 << mic
 			}
 			continue
 		}

@@ -37,6 +37,14 @@ func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady 
 	return deadSet, copiedSet, !s.offset.jumped && (enough || deadSet|copiedSet == alwaysDead|alwaysCopied)
 }
 
+// Findings is what is wrong with the whole take, and whether it is steady.
+func (s Survey) Findings(needed int) (r Report, steady bool) {
+	r = s.Report()
+	r.Dead, r.Copied, steady = s.Faults(needed)
+	r.Clipping = s.screen.clipped
+	return r, steady
+}
+
 func (s Survey) faultyFor(share float64) (deadSet, copiedSet separator.MicSet) {
 	for mic := range s.health.channels {
 		out := s.health.channels[mic].outTicks

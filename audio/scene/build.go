@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -27,6 +28,7 @@ const (
 	maxRate     = 192000
 	minRT60     = 50 * time.Millisecond
 	maxRT60     = time.Second
+	maxSway     = 0.1 // m
 	maxDuration = 10 * time.Minute
 )
 
@@ -42,6 +44,10 @@ type Spec struct {
 	RT60                time.Duration // the room's reverberation time; 0 mixes without delays
 	Sound               Sound
 	Signals             [][]float32 // if set, one dry signal per source in place of Sound, looped to length
+	// Sway is how far each source drifts about its seat in a room, in metres
+	// RMS along each axis of the floor. People at a table sway by 0.01 to 0.03.
+	// It changes nothing else that the Seed decides.
+	Sway float64
 }
 
 // Build simulates the mixture. Without delays the mixing matrix is random and
@@ -52,12 +58,16 @@ func Build(spec Spec) (*Mixture, error) {
 		return nil, err
 	}
 	rng := newRand(spec.Seed)
-	var mixing Mixing
+	var (
+		mixing Mixing
+		r      *room
+		seats  []seat
+	)
 	if spec.RT60 == 0 {
 		mixing = randomMixing(spec.Mics, spec.Sources, rng)
 	} else {
-		r := newRoom(spec.Rate, spec.Mics, spec.Sources, spec.RT60)
-		for _, s := range randomSeats(spec.Sources, rng) {
+		r, seats = newRoom(spec.Rate, spec.Mics, spec.Sources, spec.RT60), randomSeats(spec.Sources, rng)
+		for _, s := range seats {
 			mixing = append(mixing, r.responses(s))
 		}
 	}
@@ -65,7 +75,15 @@ func Build(spec Spec) (*Mixture, error) {
 	if err != nil {
 		return nil, err
 	}
-	return mix(spec.Rate, sources, mixing, level*math.Sqrt(spec.Noise), rng), nil
+	deviation := level * math.Sqrt(spec.Noise)
+	if spec.Sway == 0 {
+		return mix(spec.Rate, sources, mixing, deviation, rng), nil
+	}
+	images, motion := make([][]float32, len(sources)), newRand(^spec.Seed)
+	for s, source := range sources {
+		images[s] = r.swayingImage(source, seats[s], newSway(spec.Sway, maxDuration.Seconds(), motion))
+	}
+	return mixImages(spec.Rate, sources, images, mixing, deviation, rng), nil
 }
 
 func (s Spec) frames() int { return int(audio.Format{Rate: s.Rate}.Frames(s.Duration)) }
@@ -82,6 +100,10 @@ func (s Spec) validate() error {
 		return fmt.Errorf("scene noise is %v: use a variance of 0 or more", s.Noise)
 	case s.RT60 != 0 && (s.RT60 < minRT60 || s.RT60 > maxRT60):
 		return fmt.Errorf("scene RT60 is %v: use %v to %v, or 0 for no room", s.RT60, minRT60, maxRT60)
+	case !(s.Sway >= 0 && s.Sway <= maxSway):
+		return fmt.Errorf("scene sway is %v m: use 0 to %v", s.Sway, maxSway)
+	case s.Sway > 0 && s.RT60 == 0:
+		return errors.New("scene has sway but no room to sway in: set RT60")
 	case s.Sound != Speech && s.Sound != Coloured:
 		return fmt.Errorf("scene sound is %d: use Speech or Coloured", s.Sound)
 	case s.Signals != nil && len(s.Signals) != s.Sources:

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"errors"
 	"io"
 	"math"
 	"sync"
@@ -31,16 +32,18 @@ type Demo struct {
 	solo    atomic.Int64
 	frame   atomic.Int64 // the next to be read
 
-	start        int // the first frame in block, or -1
-	block, faded []float32
-	playing      cast
+	mics    int
+	start   int // the first frame in block, or -1
+	block   []float32
+	players []player
+	nowhere [][]float32 // the responses of a source that Solo leaves out
 }
 
-// cast is all that decides how a block sounds, but for the noise.
-type cast struct {
-	layout      *layout
-	place, solo int
-	paths       []*paths
+// player is one source on its way to the microphones.
+type player struct {
+	movingPaths
+	// placed says that the last block was played, so that a move is faded.
+	placed bool
 }
 
 // Open starts the demo of that name.
@@ -49,16 +52,20 @@ func Open(name string) (*Demo, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Demo{script: s, start: -1}
-	var placed sync.WaitGroup
-	placed.Go(func() { d.setLayout(s.first()) })
-	defer placed.Wait()
-	for _, load := range s.sounds {
-		source, err := load()
-		if err != nil {
-			return nil, err
-		}
-		d.sources = append(d.sources, source)
+	count := len(s.sounds)
+	d := &Demo{script: s, start: -1, sources: make([][]float32, count), players: make([]player, count)}
+	var loading sync.WaitGroup
+	errs := make([]error, count)
+	for i, load := range s.sounds {
+		loading.Go(func() { d.sources[i], errs[i] = load() })
+	}
+	d.setLayout(s.first())
+	responses := (*d.layout.Load())[0](0)
+	d.mics, d.nowhere = len(responses), silentResponses(len(responses), len(responses[0]))
+	d.block = make([]float32, s.block*d.mics)
+	loading.Wait()
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
 	}
 	d.SetNoise(s.noise)
 	d.Solo(Everyone)
@@ -72,19 +79,20 @@ func (d *Demo) Info() Info { return d.script.info() }
 
 // Format is the shape of the microphone stream.
 func (d *Demo) Format() audio.Format {
-	return audio.Format{Rate: soundRate, Channels: d.Mixing().mics()}
+	return audio.Format{Rate: soundRate, Channels: d.mics}
 }
 
 // Frames is the length of one loop.
-func (d *Demo) Frames() int64 { return int64(d.script.laps * soundFrames) }
+func (d *Demo) Frames() int64 { return int64(d.script.frames) }
 
 // Sources is each dry source, as a loop that the caller must not change.
 func (d *Demo) Sources() [][]float32 { return d.sources }
 
 // Mixing is the way from Sources to the microphones at the next frame to be read.
+// A source that is not in the room yet has responses of zeros.
 func (d *Demo) Mixing() Mixing {
-	l := *d.layout.Load()
-	return l[l.place(int(d.frame.Load()), int(d.Frames()))]
+	frame := int(d.frame.Load())
+	return d.layout.Load().mixing(frame - frame%d.script.block)
 }
 
 // Noise is the present noise variance.
@@ -110,7 +118,10 @@ func (d *Demo) SeekFrame(frame int64) error {
 		return err
 	}
 	d.frame.Store(frame % d.Frames())
-	d.start, d.playing = -1, cast{}
+	d.start = -1
+	for s := range d.players {
+		d.players[s].placed = false
+	}
 	return nil
 }
 
@@ -120,7 +131,7 @@ func (d *Demo) Read(dst []float32) (frames int, err error) { return d.ReadSource
 // ReadSources is Read that also puts the same frames of the dry sources,
 // interleaved, in dry, unless that is nil. It reads as many as fit in both.
 func (d *Demo) ReadSources(dst, dry []float32) (frames int, err error) {
-	mics := d.Format().Channels
+	mics := d.mics
 	frames = len(dst) / mics
 	if dry != nil {
 		frames = min(frames, len(dry)/len(d.sources))
@@ -134,7 +145,7 @@ func (d *Demo) ReadSources(dst, dry []float32) (frames int, err error) {
 	}
 	for dst = dst[:frames*mics]; len(dst) > 0; {
 		if start := at - at%d.script.block; start != d.start {
-			d.render(start, mics)
+			d.render(start)
 		}
 		n := copy(dst, d.block[(at-d.start)*mics:])
 		dst, at = dst[n:], (at+n/mics)%int(d.Frames())
@@ -144,44 +155,36 @@ func (d *Demo) ReadSources(dst, dry []float32) (frames int, err error) {
 }
 
 // render fills d.block from frame start on.
-func (d *Demo) render(start, mics int) {
-	if d.block == nil {
-		d.block, d.faded = make([]float32, d.script.block*mics), make([]float32, d.script.block*mics)
-	}
+func (d *Demo) render(start int) {
 	d.start = start
-	was := d.playing
-	changed := d.recast()
-	d.play(d.block, d.playing)
-	if changed && was.layout != nil {
-		d.play(d.faded, was)
-		for i, old := range d.faded {
-			d.block[i] = old + (d.block[i]-old)*float32(i/mics)/float32(d.script.block)
+	clear(d.block)
+	solo := int(d.solo.Load())
+	for s, at := range *d.layout.Load() {
+		p, source, to := &d.players[s], d.sources[s], d.nowhere
+		if silent(source, start-len(to[0]), start+d.script.block) {
+			p.placed = false
+			continue
 		}
+		if solo == Everyone || solo == s {
+			to = at(start)
+		}
+		if !p.placed {
+			p.jump(to)
+		}
+		p.add(d.block, source, start%len(source), true, to)
+		p.placed = true
 	}
 	// Seeding by position makes a seek return to the same noise.
 	const noiseSeeds = 1 << 32
 	addNoise(d.block, level*math.Sqrt(d.Noise()), newRand(noiseSeeds+uint64(start)))
 }
 
-// recast brings d.playing up to date and reports whether it changed.
-func (d *Demo) recast() bool {
-	now := cast{layout: d.layout.Load(), solo: int(d.solo.Load())}
-	now.place = now.layout.place(d.start, int(d.Frames()))
-	if was := d.playing; now.layout == was.layout && now.place == was.place && now.solo == was.solo {
-		return false
-	}
-	for _, responses := range (*now.layout)[now.place] {
-		now.paths = append(now.paths, newPaths(responses))
-	}
-	d.playing = now
-	return true
-}
-
-func (d *Demo) play(dst []float32, c cast) {
-	clear(dst)
-	for s, source := range d.sources {
-		if c.solo == Everyone || c.solo == s {
-			c.paths[s].add(dst, source, d.start%soundFrames, true)
+// silent reports whether a loop is all zeros between two frames.
+func silent(loop []float32, from, to int) bool {
+	for frame := from; frame < to; frame++ {
+		if loop[(frame+len(loop))%len(loop)] != 0 {
+			return false
 		}
 	}
+	return true
 }

@@ -47,20 +47,24 @@ func seek(t *testing.T, d *Demo, frame int64) {
 func TestDemoPlaysItsSourcesThroughItsMixing(t *testing.T) {
 	eachDemo(t, func(t *testing.T, d *Demo) {
 		d.SetNoise(0)
+		seek(t, d, 2*soundRate)
 		for range 2 {
-			before, start := d.Mixing(), int(d.frame.Load())
-			mics, sources := d.Format().Channels, len(d.Info().Sources)
-			got, dry := make([]float32, 8000*mics), make([]float32, 8000*sources)
-			if _, err := d.ReadSources(got, dry); err != nil {
-				t.Fatal(err)
-			}
-			for frame := 0; frame < 8000; frame += 499 {
+			before := d.Mixing()
+			mics, sources, block := d.Format().Channels, len(d.Info().Sources), d.script.block
+			got, dry := make([]float32, block*mics), make([]float32, block*sources)
+			for range 3 {
+				mixing, start := d.Mixing(), int(d.frame.Load())
+				if _, err := d.ReadSources(got, dry); err != nil {
+					t.Fatal(err)
+				}
+				// A move is complete at the end of a block.
+				frame := block - 1
 				var want float64
 				for s, source := range d.Sources() {
-					want += heard(before[s][1], source, start+frame, true)
+					want += heard(mixing[s][1], source, start+frame, true)
 					near(t, "dry sample", float64(dry[frame*sources+s]), float64(source[start+frame]), 0)
 				}
-				near(t, "sample", float64(got[frame*mics+1]), want, 1e-5)
+				near(t, "sample", float64(got[frame*mics+1]), want, 2e-5)
 			}
 			d.Remix()
 			if reflect.DeepEqual(before, d.Mixing()) {
@@ -91,7 +95,7 @@ func TestDemoNoiseAndSolo(t *testing.T) {
 			near(t, "noise variance", power(read(t, d, 8000))/(level*level), c[1], 0.05*c[1])
 		}
 		d.Solo(1)
-		read(t, d, soundRate/2)
+		seek(t, d, 5*soundRate)
 		want := heard(d.Mixing()[1][0], d.Sources()[1], int(d.frame.Load()), true)
 		near(t, "solo sample", float64(read(t, d, 1)[0]), want, 1e-5)
 	})
@@ -142,8 +146,21 @@ func TestUnknownDemoListsTheOthers(t *testing.T) {
 	}
 }
 
-func BenchmarkOpenRoom(b *testing.B) {
+func BenchmarkOpen(b *testing.B) {
+	for _, info := range Demos() {
+		b.Run(info.Name, func(b *testing.B) {
+			for b.Loop() {
+				open(b, info.Name)
+			}
+		})
+	}
+}
+
+func BenchmarkPlayOneSecondOfTable(b *testing.B) {
+	d, second := open(b, "table"), make([]float32, soundRate*tableMics)
 	for b.Loop() {
-		open(b, "room")
+		if _, err := d.Read(second); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

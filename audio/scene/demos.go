@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -17,18 +16,17 @@ type Info struct {
 	Title   string   // for people
 	Sources []string // what each source is
 	Delays  bool     // whether the microphones hear delays and echoes
+	// Array is where the microphones are, as x, y and z in metres from their
+	// centre. It is nil without Delays.
+	Array [][3]float64
 }
-
-// layout is where the sources are: the mixings that a demo passes through as
-// its mover walks from one seat to the other. With no mover there is one.
-type layout []Mixing
 
 // script is what a demo is made from.
 type script struct {
 	Info
 	sounds []sound
 	noise  float64
-	laps   int // of the sounds in one loop of the demo
+	frames int // in one loop; a multiple of the sounds' length
 	block  int // frames rendered at once; divides soundFrames
 	first  func() layout
 	remix  func(rng *rand.Rand) layout
@@ -36,32 +34,42 @@ type script struct {
 
 var scripts = []script{
 	{
+		Info: Info{
+			Name: "table", Title: "A talk at a table", Delays: true, Array: ring(tableMics),
+			Sources: []string{"Lighthouse keeper", "Baker", "Stargazer", "Gardener"},
+		},
+		sounds: []sound{tableSound(0), tableSound(1), tableSound(2), tableSound(latecomer)},
+		noise:  0.001, frames: tableFrames, block: tableBlock,
+		first: func() layout { return tableLayout(0.6, newRand(0)) },
+		remix: func(rng *rand.Rand) layout { return tableLayout(2*math.Pi*rng.Float64(), rng) },
+	},
+	{
 		Info:   Info{Name: "voices", Title: "Two voices and a harp", Sources: []string{"Lighthouse keeper", "Baker", "Harp"}},
 		sounds: []sound{keeper, baker, harp},
-		noise:  0.001, laps: 1, block: 250,
+		noise:  0.001, frames: soundFrames, block: 250,
 		first: func() layout {
-			return layout{levelMixing(mat.NewDense(4, 3, []float64{
+			return stillLayout(levelMixing(mat.NewDense(4, 3, []float64{
 				0.6, 0.6, 0.5,
 				0.9, 0.3, -0.4,
 				-0.3, 0.8, -0.5,
 				0.4, -0.5, 0.7,
-			}))}
+			})))
 		},
-		remix: func(rng *rand.Rand) layout { return layout{randomMixing(4, 3, rng)} },
+		remix: func(rng *rand.Rand) layout { return stillLayout(randomMixing(4, 3, rng)) },
 	},
 	{
-		Info:   Info{Name: "room", Title: "Two talkers in a room, one walking", Sources: []string{"Stargazer", "Gardener, who moves"}, Delays: true},
+		Info:   Info{Name: "room", Title: "Two talkers in a room, one walking", Sources: []string{"Stargazer", "Gardener, who moves"}, Delays: true, Array: ring(roomMics)},
 		sounds: []sound{stargazer, gardener},
-		noise:  0.001, laps: 2, block: 4000,
+		noise:  0.001, frames: roomFrames, block: 4000,
 		first: func() layout { return roomLayout(0.4, 1) },
 		remix: func(rng *rand.Rand) layout { return roomLayout(2*math.Pi*rng.Float64(), 0.8+0.4*rng.Float64()) },
 	},
 	{
 		Info:   Info{Name: "paper", Title: "The paper's three coloured noises", Sources: []string{"s₀", "s₁", "s₂"}},
 		sounds: []sound{paperSound(0), paperSound(1), paperSound(2)},
-		noise:  PaperNoise, laps: 1, block: 250,
-		first: func() layout { return layout{paperMixing(level)} },
-		remix: func(rng *rand.Rand) layout { return layout{randomMixing(3, 3, rng)} },
+		noise:  PaperNoise, frames: soundFrames, block: 250,
+		first: func() layout { return stillLayout(paperMixing(level)) },
+		remix: func(rng *rand.Rand) layout { return stillLayout(randomMixing(3, 3, rng)) },
 	},
 }
 
@@ -69,36 +77,6 @@ func paperSound(source int) sound {
 	return func() ([]float32, error) {
 		return colouredNoise(PaperFilters()[source], soundFrames, newRand(uint64(source))), nil
 	}
-}
-
-// roomLayout seats one talker at an azimuth, and has the other walk a quarter
-// of the way round the far side of the array.
-func roomLayout(azimuth, distance float64) layout {
-	const (
-		mics, talkers = 4, 2
-		rt60          = 250 * time.Millisecond
-		places        = 5
-	)
-	r := newRoom(soundRate, mics, talkers, rt60)
-	seated := r.responses(seat{azimuth, distance})
-	l := make(layout, places)
-	for i := range l {
-		turn := math.Pi * (0.65 + 0.5*float64(i)/(places-1))
-		l[i] = Mixing{seated, r.responses(seat{azimuth + turn, distance})}
-	}
-	return l
-}
-
-// place is the mixing of l that holds at a frame of a loop. The mover walks
-// out just before the middle of the loop, and back just before its end.
-func (l layout) place(frame, frames int) int {
-	const stride = soundRate / 2 // frames at each place on the way
-	half, last := frames/2, len(l)-1
-	walked := max(0, last-(half-1-frame%half)/stride)
-	if frame < half {
-		return walked
-	}
-	return last - walked
 }
 
 // Demos lists the demos, the best to start with first.
@@ -112,7 +90,7 @@ func Demos() []Info {
 
 func (s *script) info() Info {
 	info := s.Info
-	info.Sources = slices.Clone(info.Sources)
+	info.Sources, info.Array = slices.Clone(info.Sources), slices.Clone(info.Array)
 	return info
 }
 

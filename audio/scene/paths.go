@@ -19,21 +19,31 @@ type paths struct {
 }
 
 func newPaths(responses [][]float32) *paths {
-	p := &paths{responses: responses}
+	p := &paths{}
+	p.set(responses)
+	return p
+}
+
+// set changes the responses for others of the same size.
+func (p *paths) set(responses [][]float32) {
+	p.responses = responses
 	taps := len(responses[0])
 	if taps == 1 {
-		return p
+		return
 	}
 	size := 1 << bits.Len(uint(2*taps-1))
-	p.fft, p.wave = fourier.NewFFT(size), make([]float64, size)
-	p.dry, p.filtered = make([]complex128, size/2+1), make([]complex128, size/2+1)
-	for _, response := range responses {
+	if p.fft == nil {
+		p.fft, p.wave = fourier.NewFFT(size), make([]float64, size)
+		p.dry, p.filtered = make([]complex128, size/2+1), make([]complex128, size/2+1)
+		p.spectra = make([][]complex128, len(responses))
+	}
+	clear(p.wave)
+	for mic, response := range responses {
 		for i, v := range response {
 			p.wave[i] = float64(v) / float64(size)
 		}
-		p.spectra = append(p.spectra, p.fft.Coefficients(nil, p.wave))
+		p.spectra[mic] = p.fft.Coefficients(p.spectra[mic], p.wave)
 	}
-	return p
 }
 
 // add adds to the interleaved dst the source's image from frame start on.
@@ -77,3 +87,39 @@ func (p *paths) transform(source []float32, start, n int, looped bool) {
 	}
 	p.fft.Coefficients(p.dry, p.wave)
 }
+
+// movingPaths carries a source that moves, by fading from place to place.
+type movingPaths struct {
+	here, next     paths
+	leaving, going []float32
+}
+
+// jump puts the source at a place, with no fade.
+func (m *movingPaths) jump(to [][]float32) {
+	if !samePlace(m.here.responses, to) {
+		m.here.set(to)
+	}
+}
+
+func samePlace(a, b [][]float32) bool { return a != nil && &a[0] == &b[0] }
+
+// add is like that of paths, for a source that reaches a place at the end of dst.
+func (m *movingPaths) add(dst, source []float32, start int, looped bool, to [][]float32) {
+	if samePlace(m.here.responses, to) {
+		m.here.add(dst, source, start, looped)
+		return
+	}
+	m.next.set(to)
+	m.leaving, m.going = zeroed(m.leaving, len(dst)), zeroed(m.going, len(dst))
+	m.here.add(m.leaving, source, start, looped)
+	m.next.add(m.going, source, start, looped)
+	mics := len(to)
+	frames := float32(len(dst) / mics)
+	for i, old := range m.leaving {
+		dst[i] += old + (m.going[i]-old)*float32(i/mics)/frames
+	}
+	m.here, m.next = m.next, m.here
+}
+
+// zeroed is n zeros, in x's memory if they fit.
+func zeroed(x []float32, n int) []float32 { return append(x[:0], make([]float32, n)...) }

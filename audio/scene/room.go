@@ -14,6 +14,8 @@ const (
 
 type point [3]float64 // metres from a corner of the floor
 
+func (p point) plus(q point) point { return point{p[0] + q[0], p[1] + q[1], p[2] + q[2]} }
+
 var (
 	roomSize    = point{6.1, 4.7, 2.9}
 	arrayCentre = point{2.8, 2.2, 1.1}
@@ -61,18 +63,30 @@ func newRoom(rate, mics, sources int, rt60 time.Duration) *room {
 		reflection: math.Pow(1e-3, 1/walls),
 		energy:     level * level / float64(sources),
 	}
-	for m := range mics {
-		r.mics = append(r.mics, seat{2 * math.Pi * float64(m) / float64(mics), arrayRadius}.at(0))
+	for _, mic := range ring(mics) {
+		r.mics = append(r.mics, arrayCentre.plus(mic))
 	}
 	return r
 }
 
+// ring places microphones about the origin, anticlockwise from +x.
+func ring(mics int) [][3]float64 {
+	places := make([][3]float64, mics)
+	for m := range places {
+		sin, cos := math.Sincos(2 * math.Pi * float64(m) / float64(mics))
+		places[m] = [3]float64{arrayRadius * cos, arrayRadius * sin, 0}
+	}
+	return places
+}
+
 // responses is the impulse response from a seat to each microphone.
-func (r *room) responses(s seat) [][]float32 {
+func (r *room) responses(s seat) [][]float32 { return r.responsesFrom(s.at(headHeight)) }
+
+func (r *room) responsesFrom(source point) [][]float32 {
 	responses := make([][]float32, len(r.mics))
 	var energy float64
 	for m, mic := range r.mics {
-		responses[m] = r.response(s.at(headHeight), mic)
+		responses[m] = r.response(source, mic)
 		for _, v := range responses[m] {
 			energy += float64(v * v)
 		}
@@ -86,18 +100,21 @@ func (r *room) responses(s seat) [][]float32 {
 	return responses
 }
 
+// response touches nothing that is shared, and so is spared the race detector, like addPulse.
+//
+//go:norace
 func (r *room) response(source, mic point) []float32 {
 	reach := float64(r.taps) / r.rate * speedOfSound
 	var axes [3][]mirror
 	for a := range axes {
 		axes[a] = r.mirrors(source[a], mic[a], roomSize[a], reach)
 	}
-	h := make([]float32, r.taps+2*sincReach)
+	h, kernels := make([]float32, r.taps+2*sincReach), sincTable()
 	for _, x := range axes[0] {
 		for _, y := range axes[1] {
 			for _, z := range axes[2] {
 				if distance := math.Sqrt(x.square + y.square + z.square); distance < reach {
-					addPulse(h, distance/speedOfSound*r.rate, float32(x.gain*y.gain*z.gain/distance))
+					addPulse(h, kernels, distance/speedOfSound*r.rate, float32(x.gain*y.gain*z.gain/distance))
 				}
 			}
 		}

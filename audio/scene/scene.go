@@ -27,25 +27,32 @@ type Mixture struct {
 	Samples []float32   // the microphones, interleaved, with noise
 	Sources [][]float32 // each dry source
 	Images  [][]float32 // each source alone at the microphones, laid out like Samples
-	Mixing  Mixing      // from Sources to Images
+	Mixing  Mixing      // from Sources to Images; with Sway, from where the sources rest
 }
 
 // mix plays sources through mixing and adds noise of the given deviation.
 func mix(rate int, sources [][]float32, mixing Mixing, deviation float64, rng *rand.Rand) *Mixture {
-	mics, frames := mixing.mics(), len(sources[0])
+	images := make([][]float32, len(sources))
+	for s, source := range sources {
+		images[s] = make([]float32, len(source)*mixing.mics())
+		newPaths(mixing[s]).add(images[s], source, 0, false)
+	}
+	return mixImages(rate, sources, images, mixing, deviation, rng)
+}
+
+// mixImages adds up the sources' images, and noise of the given deviation.
+func mixImages(rate int, sources, images [][]float32, mixing Mixing, deviation float64, rng *rand.Rand) *Mixture {
 	m := &Mixture{
-		Format:  audio.Format{Rate: rate, Channels: mics},
-		Samples: make([]float32, frames*mics),
+		Format:  audio.Format{Rate: rate, Channels: mixing.mics()},
+		Samples: make([]float32, len(images[0])),
 		Sources: sources,
+		Images:  images,
 		Mixing:  mixing,
 	}
-	for s, source := range sources {
-		image := make([]float32, len(m.Samples))
-		newPaths(mixing[s]).add(image, source, 0, false)
+	for _, image := range images {
 		for i, v := range image {
 			m.Samples[i] += v
 		}
-		m.Images = append(m.Images, image)
 	}
 	addNoise(m.Samples, deviation, rng)
 	return m

@@ -146,6 +146,8 @@ func TestBuildNamesWhatIsWrong(t *testing.T) {
 		"duration":    func(s *Spec) { s.Duration = -1 },
 		"noise":       func(s *Spec) { s.Noise = math.NaN() },
 		"RT60":        func(s *Spec) { s.RT60 = time.Hour },
+		"sway":        func(s *Spec) { s.Sway, s.RT60 = math.NaN(), time.Second },
+		"no room":     func(s *Spec) { s.Sway = 0.01 },
 		"sound":       func(s *Spec) { s.Sound = 9 },
 		"signals":     func(s *Spec) { s.Signals = [][]float32{{1}} },
 		"empty":       func(s *Spec) { s.Signals = [][]float32{{1}, {}} },

@@ -37,10 +37,11 @@ func newSincTable(band float64) []sincKernel {
 // detector would make it, and every test in a room, ten times slower.
 //
 //go:norace
-func addPulse(h []float32, at float64, gain float32) {
+func addPulse(h []float32, kernels []sincKernel, at float64, gain float32) {
 	tap := int(at)
-	for i, k := range &sincTable()[int((at-float64(tap))*sincPhases)] {
-		h[tap+i] += gain * k
+	near := (*sincKernel)(h[tap:])
+	for i, k := range &kernels[int((at-float64(tap))*sincPhases)] {
+		near[i] += gain * k
 	}
 }
 

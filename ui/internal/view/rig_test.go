@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -36,6 +37,7 @@ func openRig(t testing.TB, channels int, store settings.Store) *rig {
 	r := &rig{t: t, studio: &studio{channels: channels}, store: store}
 	d := desk.New(r.studio, store)
 	d.Setup.Recordings = t.TempDir()
+	d.Setup.Demo.Name = cmp.Or(d.Setup.Demo.Name, "voices") // the quickest to separate
 	window := testApp.NewWindow("")
 	r.View = New(window, d, "test", func() {})
 	window.Resize(fyne.NewSize(1280, 720))

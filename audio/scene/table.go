@@ -73,7 +73,7 @@ func nextPause(loop []float32, frame int) int {
 func tableLayout(azimuth float64, rng *rand.Rand) layout {
 	const (
 		atOnce = 2 // talkers, at the most
-		rt60   = 300 * time.Millisecond
+		rt60   = 250 * time.Millisecond
 	)
 	r := newRoom(soundRate, tableMics, atOnce, rt60)
 	l := make(layout, len(tableVoices))

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"cmp"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -23,6 +24,8 @@ type Options struct {
 	Channels   []int  // the source's microphones, counted from 0
 	Tuning     *preset.Preset
 	Version    string // shown with the keys
+	Array      string // where the microphones are: an array's name, shape or file
+	Sync       bool   // Files come from different recorders
 }
 
 // apply changes setup, and reports whether a source was named.
@@ -30,7 +33,7 @@ func (o Options) apply(setup *settings.Setup) (named bool, err error) {
 	switch {
 	case len(o.Files) > 0:
 		setup.Source = settings.Files
-		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References)}
+		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References), Sync: o.Sync}
 	case o.Device != "":
 		setup.Source, setup.Device = settings.Device, settings.DeviceSource{Name: o.Device}
 	case o.Demo != "":
@@ -39,6 +42,12 @@ func (o Options) apply(setup *settings.Setup) (named bool, err error) {
 	}
 	if o.Channels != nil {
 		*setup.Channels() = channelList(o.Channels)
+	}
+	if o.Array != "" {
+		*setup.Array() = o.Array
+		if _, err := os.Stat(o.Array); err == nil {
+			*setup.Array() = absolute([]string{o.Array})[0]
+		}
 	}
 	if o.Tuning != nil {
 		setup.Tuning = *o.Tuning

@@ -12,7 +12,8 @@ import (
 	"unbraid/separator/preset"
 )
 
-const version = 1
+// Version 2 added keys and changed none, so a file of version 1 reads as it is.
+const version = 2
 
 // Kind says where sound comes from.
 type Kind string
@@ -32,6 +33,8 @@ type Setup struct {
 	Recordings string `toml:"recordings"` // "" is the default folder
 	Loop       bool   `toml:"loop"`
 	Light      bool   `toml:"light"`
+	VirtualMic bool   `toml:"virtual_mic"` // offer the chosen output as a microphone
+	Labels     string `toml:"labels"`      // the extension of label files; "" is the default one
 
 	Demo   DemoSource   `toml:"demo"`
 	Files  FileSource   `toml:"files"`
@@ -44,6 +47,7 @@ type Setup struct {
 type DemoSource struct {
 	Name     string `toml:"name"`
 	Channels string `toml:"-"`
+	Array    string `toml:"-"` // "" is the demo's own
 }
 
 // FileSource is the microphones of one take, and its true sources if known.
@@ -51,6 +55,8 @@ type FileSource struct {
 	Paths      []string `toml:"paths"`
 	References []string `toml:"references"`
 	Channels   string   `toml:"channels"`
+	Array      string   `toml:"array"`
+	Sync       bool     `toml:"sync"` // the files come from different recorders
 }
 
 // DeviceSource is an input device; zero values are the default one as it comes.
@@ -58,6 +64,7 @@ type DeviceSource struct {
 	Name     string `toml:"name"`
 	Rate     int    `toml:"rate"`
 	Channels string `toml:"channels"`
+	Array    string `toml:"array"`
 }
 
 // Default is the set-up of a first start.
@@ -72,6 +79,17 @@ func (s *Setup) Channels() *string {
 		return &s.Device.Channels
 	}
 	return &s.Demo.Channels
+}
+
+// Array points at the name, shape or file of the chosen source's array; "" is none.
+func (s *Setup) Array() *string {
+	switch s.Source {
+	case Files:
+		return &s.Files.Array
+	case Device:
+		return &s.Device.Array
+	}
+	return &s.Demo.Array
 }
 
 // document is the file. The tuning is the text of a preset, which has its own version.

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -28,14 +29,25 @@ func storeWith(t *testing.T, text []byte) Store {
 	return store
 }
 
-func TestVersionOneStillOpens(t *testing.T) {
-	text, err := os.ReadFile("../../../testdata/settings-version-1.toml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	store := storeWith(t, text)
-	if got, err := store.Load(); err != nil || !reflect.DeepEqual(got, sample) {
-		t.Errorf("got %+v, %v; want %+v", got, err, sample)
+func TestEveryVersionStillOpens(t *testing.T) {
+	second := sample
+	second.VirtualMic, second.Labels = true, ".txt"
+	second.Files.Array, second.Files.Sync, second.Device.Array = "line:2,8cm", true, "/srv/array.txt"
+	for i, want := range []Setup{sample, second} {
+		text, err := os.ReadFile(fmt.Sprintf("../../../testdata/settings-version-%d.toml", i+1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		store := storeWith(t, text)
+		for _, when := range []string{"as stored", "saved again"} {
+			got, err := store.Load()
+			if err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("version %d, %s: got %+v, %v; want %+v", i+1, when, got, err, want)
+			}
+			if err := store.Save(got); err != nil {
+				t.Fatal(err)
+			}
+		}
 	}
 }
 
@@ -53,7 +65,7 @@ func TestAFirstStartHasTheDefaultAndTheNextWhatWasSaved(t *testing.T) {
 
 func TestAFileThatCannotBeUsedIsKept(t *testing.T) {
 	for text, cause := range map[string]string{
-		"version = 2\nsource = 7":                                  "newer",
+		"version = 3\nsource = 7":                                  "newer",
 		"version = 1\nsource = \"dem":                              "line 2",
 		"version = 1\nsource = \"radio\"":                          "radio",
 		"version = 1\nvolume = 11":                                 "volume",

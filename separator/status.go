@@ -16,6 +16,11 @@ type Status struct {
 	TooAlike bool
 	// Behind says that the machine is too slow to learn as often as planned.
 	Behind bool
+	// Load is the share of one core that learning in the background takes.
+	Load float64
+	// HeldMu and HeldBeta are the values in use, where the method cannot use
+	// those that it was given.
+	HeldMu, HeldBeta float64
 	// Talkers says who is in each output.
 	Talkers [MaxMics]Talker
 }

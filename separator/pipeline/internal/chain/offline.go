@@ -45,9 +45,8 @@ func (c Config) Plan(p separator.Params, in separator.Recording) (*Plan, error) 
 	}
 	plan.Counted, plan.Method = view.counted, methodOf(&p)
 	plan.Sources, plan.WhySources = c.Sources(&p, view.counted)
-	plan.BadSamples = plan.survey.Report().BadSamples
-	plan.Dead, plan.Copied, plan.Steady = plan.survey.Faults(plan.Sources)
-	plan.InUse = separator.AllMics(c.Mics) &^ plan.Dead &^ plan.Copied
+	plan.Report, plan.Steady = plan.survey.Findings(plan.Sources)
+	plan.InUse = separator.AllMics(c.Mics) &^ plan.LeftOut()
 	if plan.Method == separator.Auto {
 		plan.Method, plan.Why = view.method(), view.why()
 	}
@@ -72,7 +71,6 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 		for rest := raw[:n*mics]; len(rest) > 0; {
 			frames, ticked := p.survey.Process(clean, rest)
 			rest = rest[frames*mics:]
-			p.Clipping |= p.survey.Report().Clipping
 			if p.heardEnough(&view) {
 				continue
 			}

@@ -96,7 +96,7 @@ func openBytes(content []byte, pipe bool) (*Reader, error) {
 		in = newPipeInput("take.wav", io.MultiReader(iotest.OneByteReader(bytes.NewReader(content[:head])), iotest.HalfReader(bytes.NewReader(content[head:]))))
 	}
 	r := &Reader{}
-	return r, r.add(in)
+	return r, r.add(in, newDecoder)
 }
 
 // readAll reads to the end, holding r to the contract of audio.Source.

@@ -62,28 +62,45 @@ func newDecoder(in *input) (decoder, error) {
 }
 
 // identify passes any ID3 tags and returns what opens the stream after them.
-func identify(in *input) (func(*input) (decoder, error), error) {
+func identify(in *input) (openFunc, error) {
 	if err := skipID3(in); err != nil {
 		return nil, err
 	}
 	head := in.peek(riffHeaderSize)
-	switch {
-	case in.peekErr != nil:
-		return nil, in.peekErr
-	case len(head) == 0:
-		return nil, errors.New("it is empty: there is no sound to read")
-	case bytes.HasPrefix(head, []byte(flacMagic)):
-		return openFLAC, nil
-	case len(head) >= 4 && slices.Contains(riffForms, string(head[:4])) && strings.HasPrefix("WAVE", string(head[min(8, len(head)):])):
-		return openWAV, nil
+	if err := checkStart(in, head); err != nil {
+		return nil, err
 	}
+	if open := opener(head); open != nil {
+		return open, nil
+	}
+	// Two bytes of samples can pass for the start of an MP3 file.
+	namedRaw := slices.Contains([]string{".raw", ".pcm"}, strings.ToLower(filepath.Ext(in.name)))
 	head = in.peek(40)
 	for _, s := range foreign {
-		if s.matches(head) {
+		if s.matches(head) && (len(s.magic) > 2 || !namedRaw) {
 			return nil, unsupported(in, s.name)
 		}
 	}
-	return nil, fmt.Errorf("it is not a WAV or FLAC file; if it holds sound, convert it with: %s", convertCommand(in, ""))
+	return nil, errors.New("it is not a WAV or FLAC file. If it holds samples with no header, describe them, " +
+		"as in --raw s16le,4,16000 for 4 channels of 16 bits at 16000 Hz; convert any other sound to WAV")
+}
+
+func checkStart(in *input, head []byte) error {
+	if in.peekErr == nil && len(head) == 0 {
+		return errors.New("it is empty: there is no sound to read")
+	}
+	return in.peekErr
+}
+
+// opener is what opens a stream that starts with head, or nil.
+func opener(head []byte) openFunc {
+	switch {
+	case bytes.HasPrefix(head, []byte(flacMagic)):
+		return openFLAC
+	case len(head) >= 4 && slices.Contains(riffForms, string(head[:4])) && strings.HasPrefix("WAVE", string(head[min(8, len(head)):])):
+		return openWAV
+	}
+	return nil
 }
 
 func skipID3(in *input) error {

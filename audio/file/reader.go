@@ -1,4 +1,4 @@
-// Package file reads WAV and FLAC files and writes float32 WAV files.
+// Package file reads WAV, FLAC and headerless files, and writes WAV files and streams.
 //
 // A file is known by its content, not its name. What cannot be read right is
 // refused with the cause, and what had to be guessed gives a warning.
@@ -32,6 +32,9 @@ type decoder interface {
 	encoding() string
 }
 
+// openFunc starts to decode an input.
+type openFunc func(*input) (decoder, error)
+
 // track is one of a Reader's files.
 type track struct {
 	in *input
@@ -50,13 +53,13 @@ type Reader struct {
 
 // Open opens the files of one take; "-" is standard input. Their channels lie
 // side by side, and a file that ends early goes on as silence.
-func Open(paths ...string) (*Reader, error) { return open(paths, false) }
+func Open(paths ...string) (*Reader, error) { return open(paths, false, newDecoder) }
 
 // OpenSeekable is like Open, but first copies standard input and other pipes
 // to temporary files, which are gone after Close.
-func OpenSeekable(paths ...string) (*Reader, error) { return open(paths, true) }
+func OpenSeekable(paths ...string) (*Reader, error) { return open(paths, true, newDecoder) }
 
-func open(paths []string, spool bool) (*Reader, error) {
+func open(paths []string, spool bool, decode openFunc) (*Reader, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no file to read: name a WAV or FLAC file, or - for standard input")
 	}
@@ -67,7 +70,7 @@ func open(paths []string, spool bool) (*Reader, error) {
 	for _, path := range paths {
 		in, err := openInput(path, spool)
 		if err == nil {
-			err = r.add(in)
+			err = r.add(in, decode)
 		}
 		if err != nil {
 			return nil, errors.Join(err, r.Close())
@@ -77,8 +80,8 @@ func open(paths []string, spool bool) (*Reader, error) {
 }
 
 // add makes in the next track, or closes it.
-func (r *Reader) add(in *input) error {
-	d, err := newDecoder(in)
+func (r *Reader) add(in *input, decode openFunc) error {
+	d, err := decode(in)
 	if err != nil {
 		return errors.Join(fmt.Errorf("%s: %w", in.name, err), in.close())
 	}
@@ -87,7 +90,7 @@ func (r *Reader) add(in *input) error {
 	first := r.tracks[0]
 	r.format = audio.Format{Rate: first.Format().Rate, Channels: r.format.Channels + d.Format().Channels}
 	if rate := d.Format().Rate; rate != r.format.Rate {
-		return fmt.Errorf("%s is at %d Hz but %s is at %d Hz: the files of one take need one rate; resample with: %s",
+		return fmt.Errorf("%s is at %d Hz but %s is at %d Hz: the files of one take need one rate. If they come from different recorders, use --offline --sync; otherwise resample with: %s",
 			first.in.name, r.format.Rate, in.name, rate, convertCommand(in, fmt.Sprintf("-ar %d", r.format.Rate)))
 	}
 	return checkFormat(int64(r.format.Rate), r.format.Channels)

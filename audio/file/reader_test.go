@@ -95,7 +95,7 @@ func TestAPipeIsReadAsItArrives(t *testing.T) {
 	pipe, sender := io.Pipe()
 	go func() { _, _ = sender.Write(content) }() // and it stays open
 	r, dst := &Reader{}, make([]float32, 8192)
-	if err := r.add(newPipeInput("pipe", pipe)); err != nil {
+	if err := r.add(newPipeInput("pipe", pipe), newDecoder); err != nil {
 		t.Fatal(err)
 	}
 	if frames, err := r.Read(dst); err != nil || !slices.Equal(dst[:2*frames], want[:2*frames]) {

@@ -18,6 +18,14 @@ type wavDecoder struct {
 	raw     []byte
 }
 
+func newWAVDecoder(in *input, h *riffHeader, format wavFormat) *wavDecoder {
+	d := &wavDecoder{in: in, header: h, format: format, end: h.dataStart + h.dataSize}
+	if !format.native() {
+		d.raw = make([]byte, inputBuffer)
+	}
+	return d
+}
+
 func openWAV(in *input) (decoder, error) {
 	h, err := readRIFFHeader(in)
 	if err != nil {
@@ -27,10 +35,7 @@ func openWAV(in *input) (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &wavDecoder{in: in, header: h, format: format, end: h.dataStart + h.dataSize}
-	if !format.native() {
-		d.raw = make([]byte, inputBuffer)
-	}
+	d := newWAVDecoder(in, h, format)
 	if !in.seekable() {
 		return d, nil
 	}

@@ -1,12 +1,9 @@
 package file
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"slices"
-
-	"github.com/go-audio/wav"
 
 	"unbraid/audio"
 )
@@ -49,35 +46,18 @@ func parseFormat(in *input, h *riffHeader) (wavFormat, error) {
 	if len(h.fmt) < basicFmtSize {
 		return wavFormat{}, damaged(in, "its fmt chunk is too short")
 	}
-	basic := readBasicFormat(h)
-	if err := checkFormat(int64(basic.SampleRate), int(basic.NumChans)); err != nil {
+	short := func(offset int) int { return int(h.order.Uint16(h.fmt[offset:])) }
+	long := func(offset int) int64 { return int64(h.order.Uint32(h.fmt[offset:])) }
+	tag, channels, rate, byteRate, frameSize, bits := short(0), short(2), long(4), long(8), short(12), short(14)
+	if err := checkFormat(rate, channels); err != nil {
 		return wavFormat{}, err
 	}
-	f := wavFormat{
-		Format: audio.Format{Rate: int(basic.SampleRate), Channels: int(basic.NumChans)},
-		tag:    uint32(basic.WavAudioFormat),
-		bits:   int(basic.BitDepth),
-		order:  h.order,
-	}
+	f := wavFormat{Format: audio.Format{Rate: int(rate), Channels: channels}, tag: uint32(tag), bits: bits, order: h.order}
 	if err := f.resolveTag(in, h.fmt); err != nil {
 		return f, err
 	}
-	err := f.resolveWidth(in, int(h.order.Uint16(h.fmt[12:])), int64(basic.AvgBytesPerSec))
+	err := f.resolveWidth(in, frameSize, byteRate)
 	return f, err
-}
-
-// readBasicFormat has go-audio/wav decode the fields that all fmt chunks share.
-// It sees those alone, since it allocates whatever size a chunk claims.
-func readBasicFormat(h *riffHeader) *wav.Decoder {
-	fields := slices.Clone(h.fmt[:basicFmtSize])
-	if h.order == binary.BigEndian {
-		for _, span := range [][2]int{{0, 2}, {2, 4}, {4, 8}, {8, 12}, {12, 14}, {14, 16}} {
-			slices.Reverse(fields[span[0]:span[1]])
-		}
-	}
-	d := wav.NewDecoder(bytes.NewReader(append([]byte("RIFF\x1c\x00\x00\x00WAVEfmt \x10\x00\x00\x00"), fields...)))
-	d.ReadInfo()
-	return d
 }
 
 // resolveTag looks through the extensible format and refuses other codecs.

@@ -1,13 +1,12 @@
 package file
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
+	"slices"
 	"syscall"
 	"time"
 
@@ -27,33 +26,40 @@ type storage interface {
 	Truncate(size int64) error
 }
 
-// Writer writes a float32 WAV file, which becomes RF64 as it passes 4 GiB.
+// Writer writes a WAV file, which becomes RF64 as it passes 4 GiB.
 // It is an audio.Sink.
 //
 // The header is kept current, so a killed program loses at most the last
 // quarter of a second. After a failure the file still holds every whole frame
 // that reached it, and all later calls return the same error.
 type Writer struct {
-	path    string
-	file    storage
-	format  audio.Format
-	pending []byte // samples that are held back; the capacity is the limit
-	stored  int64  // bytes of samples in the file
-	header  []byte
-	err     error
-	closed  bool
+	path     string
+	file     storage
+	format   audio.Format
+	encoding Encoding
+	integers *integerEncoder // nil for Float32
+	piped    bool
+	pending  []byte // samples that are held back; the capacity is the limit
+	stored   int64  // bytes of samples in the file
+	padding  int64  // after them, once it is closed: a chunk's length is even
+	header   []byte
+	err      error
+	closed   bool
 }
 
-// Create starts a new file. If path exists, the error wraps fs.ErrExist.
-func Create(path string, format audio.Format) (*Writer, error) {
-	if err := checkFormat(int64(format.Rate), format.Channels); err != nil {
+// Create starts a new float32 file. If path exists, the error wraps fs.ErrExist.
+func Create(path string, format audio.Format) (*Writer, error) { return Float32.Create(path, format) }
+
+// Create is like the function Create, for a file in this encoding.
+func (e Encoding) Create(path string, format audio.Format) (*Writer, error) {
+	if err := e.check(format); err != nil {
 		return nil, fmt.Errorf("cannot create %s: %w", path, err)
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, fmt.Errorf("cannot create %s: %w", path, explainWrite(err))
 	}
-	w, err := newWriter(path, f, format)
+	w, err := newWriter(path, f, format, e)
 	if err != nil {
 		return nil, errors.Join(err, f.Close(), os.Remove(path))
 	}
@@ -61,9 +67,13 @@ func Create(path string, format audio.Format) (*Writer, error) {
 }
 
 // Replace is like Create, but first removes a file at path. It never writes
-// into that file, so its readers and its other links keep their sound.
+// into that file, so its readers and its other links keep their sound. A FIFO
+// or a device is never removed.
 func Replace(path string, format audio.Format) (*Writer, error) {
-	if info, err := os.Lstat(path); err == nil && !info.IsDir() && checkFormat(int64(format.Rate), format.Channels) == nil {
+	if info, err := os.Lstat(path); err == nil && !info.IsDir() && Float32.check(format) == nil {
+		if info.Mode().Type()&^fs.ModeSymlink != 0 {
+			return nil, fmt.Errorf("cannot replace %s, which is a FIFO or a device: choose another name", path)
+		}
 		if err := os.Remove(path); err != nil {
 			return nil, fmt.Errorf("cannot replace %s: %w", path, withoutPath(err))
 		}
@@ -71,10 +81,17 @@ func Replace(path string, format audio.Format) (*Writer, error) {
 	return Create(path, format)
 }
 
-func newWriter(path string, f storage, format audio.Format) (*Writer, error) {
-	w := &Writer{path: path, file: f, format: format}
+func newWriter(path string, f storage, format audio.Format, e Encoding) (*Writer, error) {
+	w := &Writer{path: path, file: f, format: format, encoding: e}
+	if e != Float32 {
+		w.integers = newIntegerEncoder(e, format.Channels)
+	}
 	w.pending = make([]byte, 0, max(1, format.Frames(flushInterval))*w.frameSize())
-	if _, err := f.Write(w.buildHeader()); err != nil {
+	header := w.fileHeader()
+	if _, w.piped = f.(pipe); w.piped {
+		header = w.streamHeader()
+	}
+	if _, err := f.Write(header); err != nil {
 		return nil, fmt.Errorf("cannot create %s: %w", path, explainWrite(err))
 	}
 	return w, nil
@@ -90,10 +107,18 @@ func explainWrite(err error) error {
 	return withoutPath(err)
 }
 
-func (w *Writer) frameSize() int64 { return 4 * int64(w.format.Channels) }
+func (w *Writer) frameSize() int64 { return int64(w.encoding.width() * w.format.Channels) }
 
 // Frames counts the frames written; after a failure, those that were kept.
 func (w *Writer) Frames() int64 { return (w.stored + int64(len(w.pending))) / w.frameSize() }
+
+// Clipped counts the samples that were beyond an integer encoding's full scale.
+func (w *Writer) Clipped() int64 {
+	if w.integers == nil {
+		return 0
+	}
+	return w.integers.clipped
+}
 
 // Write implements audio.Sink.
 func (w *Writer) Write(src []float32) error {
@@ -103,9 +128,9 @@ func (w *Writer) Write(src []float32) error {
 	if len(src)%w.format.Channels != 0 {
 		return fmt.Errorf("cannot write %s: %d samples are not whole frames of %d channels", w.path, len(src), w.format.Channels)
 	}
-	for b := bytesOf(src); len(b) > 0 && w.err == nil; {
+	for b := w.encode(src); len(b) > 0 && w.err == nil; {
 		held := len(w.pending)
-		if held == 0 && len(b) >= cap(w.pending) && hostIsLittleEndian {
+		if held == 0 && (len(b) >= cap(w.pending) || w.piped) {
 			w.store(b)
 			break
 		}
@@ -118,6 +143,19 @@ func (w *Writer) Write(src []float32) error {
 	return w.err
 }
 
+func (w *Writer) encode(src []float32) []byte {
+	if w.integers != nil {
+		b, err := w.integers.encode(src)
+		w.fail(err)
+		return b
+	}
+	if !hostIsLittleEndian {
+		src = slices.Clone(src)
+		reverseEach(bytesOf(src), 4)
+	}
+	return bytesOf(src)
+}
+
 // Flush hands what is held back to the operating system. It does not wait for the disk.
 func (w *Writer) Flush() error {
 	w.storePending()
@@ -128,6 +166,7 @@ func (w *Writer) Flush() error {
 func (w *Writer) Close() error {
 	if !w.closed {
 		w.storePending()
+		w.pad()
 		w.closed = true
 		w.fail(w.file.Close())
 	}
@@ -140,10 +179,17 @@ func (w *Writer) storePending() {
 		return
 	}
 	w.pending = b[:0]
-	if !hostIsLittleEndian {
-		reverseEach(b, 4)
-	}
 	w.store(b)
+}
+
+func (w *Writer) pad() {
+	if w.stored%2 == 0 || w.piped || w.err != nil {
+		return
+	}
+	n, err := w.file.Write([]byte{0})
+	w.padding = int64(n)
+	w.fail(err)
+	w.updateHeader()
 }
 
 // store appends samples and only then counts them in the header, so that the
@@ -151,11 +197,17 @@ func (w *Writer) storePending() {
 func (w *Writer) store(samples []byte) {
 	n, err := w.file.Write(samples)
 	w.stored += int64(n) - int64(n)%w.frameSize()
-	w.fail(err)
-	if err != nil {
-		w.fail(w.file.Truncate(writtenHeaderSize + w.stored))
+	if w.fail(err); w.piped {
+		return
 	}
-	_, err = w.file.WriteAt(w.buildHeader(), 0)
+	if err != nil {
+		w.fail(w.file.Truncate(w.headerSize() + w.stored))
+	}
+	w.updateHeader()
+}
+
+func (w *Writer) updateHeader() {
+	_, err := w.file.WriteAt(w.fileHeader(), 0)
 	w.fail(err)
 }
 
@@ -164,38 +216,4 @@ func (w *Writer) fail(err error) {
 	if err != nil && w.err == nil {
 		w.err = fmt.Errorf("cannot write %s after its first %.1f s: %w", w.path, w.format.Duration(w.Frames()).Seconds(), explainWrite(err))
 	}
-}
-
-const (
-	ds64Size          = 28
-	floatFmtSize      = basicFmtSize + 2
-	writtenHeaderSize = riffHeaderSize + 4*chunkHeaderSize + ds64Size + floatFmtSize + 4
-)
-
-// buildHeader describes the stored samples. A JUNK chunk keeps the place of
-// RF64's ds64 chunk, so the samples never move.
-func (w *Writer) buildHeader() []byte {
-	le := binary.LittleEndian
-	riffSize, dataSize := uint64(writtenHeaderSize-chunkHeaderSize+w.stored), uint64(w.stored)
-	frames := uint64(w.stored / w.frameSize())
-	form, spare := "RIFF", "JUNK"
-	var wide [ds64Size]byte
-	if riffSize >= math.MaxUint32 {
-		form, spare = "RF64", "ds64"
-		le.AppendUint64(le.AppendUint64(le.AppendUint64(wide[:0], riffSize), dataSize), frames)
-		riffSize, dataSize, frames = math.MaxUint32, math.MaxUint32, math.MaxUint32
-	}
-	chunk := func(h []byte, id string, size uint64) []byte { return le.AppendUint32(append(h, id...), uint32(size)) }
-
-	h := append(chunk(w.header[:0], form, riffSize), "WAVE"...)
-	h = append(chunk(h, spare, ds64Size), wide[:]...)
-	h = le.AppendUint16(chunk(h, "fmt ", floatFmtSize), tagFloat)
-	h = le.AppendUint16(h, uint16(w.format.Channels))
-	h = le.AppendUint32(h, uint32(w.format.Rate))
-	h = le.AppendUint32(h, uint32(int64(w.format.Rate)*w.frameSize()))
-	h = le.AppendUint16(h, uint16(w.frameSize()))
-	h = le.AppendUint16(le.AppendUint16(h, 32), 0) // bits, and no extension
-	h = le.AppendUint32(chunk(h, "fact", 4), uint32(frames))
-	w.header = chunk(h, "data", dataSize)
-	return w.header
 }

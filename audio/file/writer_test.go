@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -19,9 +20,9 @@ import (
 
 var trio = audio.Format{Rate: 8000, Channels: 3}
 
-func mustCreate(t testing.TB, format audio.Format) *Writer {
+func mustCreate(t testing.TB, e Encoding, format audio.Format) *Writer {
 	t.Helper()
-	w, err := Create(filepath.Join(t.TempDir(), "out.wav"), format)
+	w, err := e.Create(filepath.Join(t.TempDir(), "out.wav"), format)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -37,8 +38,10 @@ func mustWrite(t testing.TB, w *Writer, samples []float32) {
 }
 
 // The file is read after every Write, as if the program had been killed there.
-func TestWrittenFileIsAlwaysValid(t *testing.T) {
-	w := mustCreate(t, trio)
+func TestWrittenFileIsAlwaysValid(t *testing.T) { eachEncoding(t, checkAlwaysValid) }
+
+func checkAlwaysValid(t *testing.T, e Encoding) {
+	w := mustCreate(t, e, trio)
 	_, samples := noise16(3 * 20000)
 	written := 0
 	for _, frames := range []int{0, 1, 1500, 499, 1, 7000, 999, 5000, 5000} {
@@ -62,8 +65,8 @@ func TestWrittenFileIsAlwaysValid(t *testing.T) {
 		t.Fatal(err)
 	}
 	other := wav.NewDecoder(bytes.NewReader(content))
-	if err := other.FwdToPCM(); err != nil || other.WavAudioFormat != 3 || other.NumChans != 3 || other.SampleRate != 8000 ||
-		other.AvgBytesPerSec != 96000 || other.PCMSize != 4*len(samples) || int(binary.LittleEndian.Uint32(content[4:])) != len(content)-8 {
+	if err := other.FwdToPCM(); err != nil || (other.WavAudioFormat == tagFloat) != (e == Float32) || other.NumChans != 3 || other.SampleRate != 8000 ||
+		int(other.AvgBytesPerSec) != 24000*e.width() || other.PCMSize != e.width()*len(samples) || int(binary.LittleEndian.Uint32(content[4:])) != len(content)-8 {
 		t.Errorf("another reader sees %+v, %v", other, err)
 	}
 }
@@ -108,10 +111,12 @@ func (d *smallDisk) Write(p []byte) (int, error) {
 	return n, err
 }
 
-func TestFullDiskKeepsWhatWasWritten(t *testing.T) {
+func TestFullDiskKeepsWhatWasWritten(t *testing.T) { eachEncoding(t, checkFullDisk) }
+
+func checkFullDisk(t *testing.T, e Encoding) {
 	const kept = 4321
-	w := mustCreate(t, trio)
-	w.file = &smallDisk{w.file, 12*kept + 5}
+	w := mustCreate(t, e, trio)
+	w.file = &smallDisk{w.file, 3*e.width()*kept + 5}
 	_, samples := noise16(3 * 9000)
 	var err error
 	for block := range slices.Chunk(samples, 3*100) {
@@ -124,18 +129,20 @@ func TestFullDiskKeepsWhatWasWritten(t *testing.T) {
 	checkReads(t, mustOpen(t, Open, w.path), samples[:3*kept], "")
 }
 
-func TestPassing4GiB(t *testing.T) {
-	const skipped = (1<<32)/12 - 3000 // frames left as a hole, which takes no room
-	w := mustCreate(t, trio)
-	w.stored = 12 * skipped
+func TestPassing4GiB(t *testing.T) { eachEncoding(t, checkPassing4GiB) }
+
+func checkPassing4GiB(t *testing.T, e Encoding) {
+	w := mustCreate(t, e, trio)
+	skipped := (1<<32)/w.frameSize() - 3000 // frames left as a hole, which takes no room
+	w.stored = w.frameSize() * skipped
 	if _, err := w.file.(*os.File).Seek(w.stored, io.SeekCurrent); err != nil {
 		t.Fatal(err)
 	}
 	_, samples := noise16(3 * 4000)
-	for i, encoding := range []string{"WAV, 32-bit float", "RF64, 32-bit float"} {
+	for i, encoding := range []string{"WAV, ", "RF64, "} {
 		mustWrite(t, w, samples[3*2000*i:][:3*2000])
 		r := mustOpen(t, Open, w.path)
-		if err := r.SeekFrame(skipped); err != nil || r.Encoding() != encoding || len(r.Warnings()) > 0 {
+		if err := r.SeekFrame(skipped); err != nil || !strings.HasPrefix(r.Encoding(), encoding) || len(r.Warnings()) > 0 {
 			t.Fatalf("%s with warnings %q, %v", r.Encoding(), r.Warnings(), err)
 		}
 		if got, err := readAll(t, r); err != nil || !slices.Equal(got, samples[:3*2000*(i+1)]) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/typed"
 )
 
 // version is the newest format that Parse reads, and the one Marshal writes.
@@ -96,12 +97,12 @@ func (p Preset) Marshal() []byte {
 }
 
 // Parse reads the text of a preset file, in UTF-8 or UTF-16, and checks that
-// its settings are in range.
+// its settings are in range. Text that is valid TOML means what TOML says.
 func Parse(text []byte) (Preset, error) {
-	if len(text) > maxSize {
-		return Preset{}, fmt.Errorf("this is not a preset: it is longer than %d KiB", maxSize>>10)
+	if len(text) > typed.MaxSize {
+		return Preset{}, fmt.Errorf("this is not a preset: it is longer than %d KiB", typed.MaxSize>>10)
 	}
-	lines, err := splitSettings(decode(text))
+	lines, err := readSettings(typed.Decode(text))
 	if err != nil {
 		return Preset{}, err
 	}
@@ -130,7 +131,7 @@ func checkVersion(lines []setting) error {
 			continue
 		}
 		if v, err := parseWhole(line.value); err != nil || v < 1 || v > version {
-			return fmt.Errorf("line %d: this Unbraid reads presets of version %d, not %s: update Unbraid", line.number, version, quote(line.value))
+			return fmt.Errorf("line %d: this Unbraid reads presets of version %d, not %s: update Unbraid", line.number, version, typed.Quote(line.value))
 		}
 	}
 	return nil
@@ -154,5 +155,5 @@ func (p *Preset) set(line setting) error {
 		}
 		return nil
 	}
-	return fmt.Errorf("unknown key %s: the keys are %s", quote(line.key), strings.Join(names, ", "))
+	return fmt.Errorf("unknown key %s: the keys are %s", typed.Quote(line.key), strings.Join(names, ", "))
 }

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/typed"
 )
 
 // maxChannel is the highest channel number that a list may name.
@@ -57,7 +58,7 @@ func splitCommas(field string, decimalCommas bool) ([]string, error) {
 		}
 		// In a longer run, single digits are a list such as 0,0,1.
 		if len(items) == 2 || whole == "-0" || len(mantissa) > 1 {
-			return nil, fmt.Errorf("the comma in %s is ambiguous: write %s.%s for one number, or \"%[2]s, %[3]s\" for two", quote(whole+","+fraction), whole, fraction)
+			return nil, fmt.Errorf("the comma in %s is ambiguous: write %s.%s for one number, or \"%[2]s, %[3]s\" for two", typed.Quote(whole+","+fraction), whole, fraction)
 		}
 	}
 	return items, nil
@@ -71,11 +72,11 @@ func unbracket(text string) (string, error) {
 		text = strings.TrimSpace(text[1 : len(text)-1])
 	}
 	if strings.ContainsAny(text, "[](){}") {
-		return "", fmt.Errorf("the brackets in %s do not match: put one pair around the list, or none", quote(text))
+		return "", fmt.Errorf("the brackets in %s do not match: put one pair around the list, or none", typed.Quote(text))
 	}
 	tight := strings.ReplaceAll(strings.Join(strings.Fields(text), ""), ";", ",")
 	if strings.HasPrefix(tight, ",") || strings.Contains(tight, ",,") {
-		return "", fmt.Errorf("a number is missing in %s: fill it in, or take out the extra separator", quote(text))
+		return "", fmt.Errorf("a number is missing in %s: fill it in, or take out the extra separator", typed.Quote(text))
 	}
 	return text, nil
 }
@@ -114,7 +115,7 @@ func parseRanges(text, noun string, most int) ([]int, error) {
 		first, firstErr := strconv.Atoi(from)
 		last, lastErr := strconv.Atoi(to)
 		if firstErr != nil || lastErr != nil || first < 1 || last < first || last > most {
-			return nil, fmt.Errorf("%s is not a %s or a rising range: %[2]ss count from 1 to %d, as in 2-5 or 1,3", quote(item), noun, most)
+			return nil, fmt.Errorf("%s is not a %s or a rising range: %[2]ss count from 1 to %d, as in 2-5 or 1,3", typed.Quote(item), noun, most)
 		}
 		for n := first; n <= last; n++ {
 			if slices.Contains(numbers, n) {

@@ -5,17 +5,13 @@ package preset
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/safefile"
+	"unbraid/separator/internal/typed"
 )
-
-// maxSize bounds what Load reads; a real preset is a few hundred bytes.
-const maxSize = 64 << 10
 
 // Preset is a set of parameters and the sample rate that they were chosen at.
 type Preset struct {
@@ -34,7 +30,7 @@ func Load(nameOrFile string) (Preset, error) {
 	case "paper":
 		return Preset{Params: separator.Paper()}, nil
 	}
-	text, err := readSmall(nameOrFile)
+	text, err := typed.ReadFile(nameOrFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		return Preset{}, fmt.Errorf("no preset %q: give the path of a preset file, or one of %s", nameOrFile, strings.Join(Names(), ", "))
 	}
@@ -48,32 +44,14 @@ func Load(nameOrFile string) (Preset, error) {
 	return p, nil
 }
 
-// readSmall reads just enough of a file for Parse to see that it is too long.
-func readSmall(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	text, err := io.ReadAll(io.LimitReader(f, maxSize+1))
-	return text, errors.Join(err, f.Close())
-}
-
 // Save writes a preset file. A file already at path is replaced in one step,
 // so a failure leaves it as it was.
 func Save(path string, p Preset) error {
 	if err := p.Params.Validate(); err != nil {
 		return err
 	}
-	f, err := os.CreateTemp(filepath.Dir(path), ".preset-*")
-	if err != nil {
+	if err := safefile.Write(path, p.Marshal()); err != nil {
 		return fmt.Errorf("cannot save %s: %w", path, err)
-	}
-	_, err = f.Write(p.Marshal())
-	if err = errors.Join(err, os.Chmod(f.Name(), 0o644), f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(fmt.Errorf("cannot save %s: %w", path, err), os.Remove(f.Name()))
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package preset_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -101,6 +102,37 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestValidTOMLMeansWhatTOMLSays(t *testing.T) {
+	got, err := preset.Parse([]byte(`"version" = +1
+rate = 16_000
+'method' = """
+\u0064lp"""
+sources = 0x3
+mu = 1_5e-4
+b = [0,1]
+d = [ # one = "1"
+  1,25,
+]
+lags = [1.0,0b10]`))
+	want := preset.Preset{Rate: 16000, Params: separator.Params{
+		Method: separator.DLP, Sources: 3, Mu: 0.0015, B: []float64{0, 1}, D: []float64{1, 25}, Lags: []int{1, 2},
+	}}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestSaveFollowsALinkAndKeepsPermissions(t *testing.T) {
+	path, link := filepath.Join(t.TempDir(), "mine.toml"), filepath.Join(t.TempDir(), "link.toml")
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Symlink(path, link), preset.Save(link, sample)); err != nil {
+		t.Fatal(err)
+	}
+	got, err := preset.Load(path)
+	if info, _ := os.Stat(path); err != nil || !reflect.DeepEqual(got, sample) || info.Mode() != 0o600 {
+		t.Errorf("got %+v, %v, with mode %v", got, err, info.Mode())
+	}
+}
+
 func TestErrorsNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                           "no settings",
@@ -108,6 +140,8 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"b = 0,5":                    `comma in "0,5" is ambiguous`,
 		"shiny = 1\nversion = 2":     "update Unbraid",
 		"mu = 0.1\nmu = 0.2":         "already set on line 1",
+		"beta-e = 0.1\nbeta_e = 0.2": "line 2: \"beta_e\" is already set on line 1",
+		"mu = 0.1\n[room]\nb = [1]":  `line 2: unknown key "room"`,
 		"beta = 1.5":                 "beta is 1.5",
 		"mu = 0":                     "above 0",
 		"mu = nan":                   "not a number",

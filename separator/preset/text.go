@@ -1,55 +1,11 @@
 package preset
 
 import (
-	"bytes"
 	"fmt"
-	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"unbraid/separator/internal/typed"
 )
-
-// decode turns a file's bytes into text. UTF-16 without a byte-order mark
-// shows in the zero half of its first character.
-func decode(data []byte) string {
-	encoding := unicode.UTF8
-	switch bytes.IndexByte(data, 0) {
-	case 0:
-		encoding = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case 1:
-		encoding = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	}
-	text, _, err := transform.Bytes(unicode.BOMOverride(encoding.NewDecoder()), data)
-	if err != nil {
-		return string(data)
-	}
-	return string(text)
-}
-
-// plain undoes what editors, PDF viewers and keyboards do to typed text.
-func plain(text string) string {
-	if strings.Contains(text, "\x00") || strings.HasPrefix(text, "\xff\xfe") {
-		text = decode([]byte(text))
-	}
-	return strings.TrimSpace(strings.Map(plainRune, strings.ReplaceAll(text, "\r\n", "\n")))
-}
-
-func plainRune(r rune) rune {
-	switch {
-	case strings.ContainsRune("\u2212\u2010\u2011\u2012\u2013\u2014", r): // minus signs and dashes
-		return '-'
-	case strings.ContainsRune("'\u2018\u2019\u201c\u201d\u201e", r):
-		return '"'
-	case strings.ContainsRune("\ufeff\u200b\u200e\u200f\u2060\x1a", r): // invisible marks
-		return -1
-	case r == '\r':
-		return '\n'
-	case r >= '\uff01' && r <= '\uff5e': // full-width ASCII
-		return r - '\uff01' + '!'
-	}
-	return r
-}
 
 // setting is one "key = value" of a file.
 type setting struct {
@@ -57,13 +13,30 @@ type setting struct {
 	key, value string
 }
 
-// splitSettings finds the settings in a file. A value in brackets may go on
+// readSettings finds the settings in a file, each of which must be there once.
+func readSettings(text string) (settings []setting, err error) {
+	settings, isTOML := tomlSettings(text)
+	if !isTOML {
+		settings, err = splitSettings(text)
+	}
+	firstLine := map[string]int{}
+	for _, s := range settings {
+		if first, twice := firstLine[s.key]; twice {
+			return nil, fmt.Errorf("line %d: %s is already set on line %d: keep one of them", s.number, typed.Quote(s.key), first)
+		}
+		firstLine[s.key] = s.number
+	}
+	return settings, err
+}
+
+func usualKey(key string) string { return strings.ReplaceAll(strings.ToLower(bare(key)), "-", "_") }
+
+// splitSettings finds the settings in text that is not quite TOML. A value in brackets may go on
 // over several lines.
 func splitSettings(text string) ([]setting, error) {
 	var settings []setting
-	firstLine := map[string]int{}
 	blank := text[:len(text)-len(strings.TrimLeft(text, " \t\r\n"))]
-	for i, line := range strings.Split(plain(text), "\n") {
+	for i, line := range strings.Split(typed.Plain(text), "\n") {
 		number := i + 1 + strings.Count(blank, "\n")
 		line, _, _ = strings.Cut(line, "#")
 		if line = strings.TrimSpace(line); line == "" {
@@ -75,14 +48,9 @@ func splitSettings(text string) ([]setting, error) {
 			continue
 		}
 		if cut < 0 {
-			return nil, fmt.Errorf("line %d: %s is not a setting: write key = value, or start a comment with #", number, quote(line))
+			return nil, fmt.Errorf("line %d: %s is not a setting: write key = value, or start a comment with #", number, typed.Quote(line))
 		}
-		key := strings.ReplaceAll(strings.ToLower(bare(line[:cut])), "-", "_")
-		if first, twice := firstLine[key]; twice {
-			return nil, fmt.Errorf("line %d: %s is already set on line %d: keep one of them", number, quote(key), first)
-		}
-		firstLine[key] = number
-		settings = append(settings, setting{number, key, strings.TrimSpace(line[cut+1:])})
+		settings = append(settings, setting{number, usualKey(line[:cut]), strings.TrimSpace(line[cut+1:])})
 	}
 	return settings, nil
 }
@@ -93,14 +61,5 @@ func unclosed(value string) bool {
 
 // bare strips the space, quotes and closing semicolon around a value.
 func bare(text string) string {
-	return strings.TrimSpace(strings.Trim(strings.TrimSpace(strings.TrimSuffix(plain(text), ";")), `"`))
-}
-
-// quote shows a user's text in a message, cut short if it is long.
-func quote(text string) string {
-	const most = 40
-	if runes := []rune(text); len(runes) > most {
-		text = string(runes[:most]) + "..."
-	}
-	return strconv.Quote(text)
+	return strings.TrimSpace(strings.Trim(strings.TrimSpace(strings.TrimSuffix(typed.Plain(text), ";")), `"`))
 }

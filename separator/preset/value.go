@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/typed"
 )
 
 // ParseNumber reads one finite number. It takes a Unicode minus, and a decimal
@@ -18,12 +19,12 @@ func ParseNumber(text string) (float64, error) {
 	if whole, fraction, comma := strings.Cut(text, ","); comma && allDigits(unsigned(whole)) {
 		digits = whole + "." + fraction
 		if len(fraction) == 3 && allDigits(fraction) && unsigned(whole) != "0" {
-			return 0, fmt.Errorf("the comma in %s is ambiguous: write %s or %s", quote(text), digits, whole+fraction)
+			return 0, fmt.Errorf("the comma in %s is ambiguous: write %s or %s", typed.Quote(text), digits, whole+fraction)
 		}
 	}
 	x, err := strconv.ParseFloat(digits, 64)
 	if err != nil || strings.Trim(digits, "0123456789+-.eE") != "" || strings.Contains(digits, "_") {
-		return 0, fmt.Errorf("%s is not a number: write one such as 0.975 or -1.5e-3", quote(text))
+		return 0, fmt.Errorf("%s is not a number: write one such as 0.975 or -1.5e-3", typed.Quote(text))
 	}
 	return x, nil
 }
@@ -41,7 +42,7 @@ func ParseDuration(text string) (time.Duration, error) {
 	}
 	d, err := time.ParseDuration(tight)
 	if err != nil || d <= 0 {
-		return 0, fmt.Errorf("%s is not a length of time: give a number above 0 and its unit, such as 32ms or 30s", quote(text))
+		return 0, fmt.Errorf("%s is not a length of time: give a number above 0 and its unit, such as 32ms or 30s", typed.Quote(text))
 	}
 	return d, nil
 }
@@ -57,7 +58,7 @@ func parsePositive(text string) (float64, error) {
 func parseWhole(text string) (int, error) {
 	x, err := ParseNumber(text)
 	if err != nil || x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
-		return 0, fmt.Errorf("%s is not a whole number: write digits only", quote(bare(text)))
+		return 0, fmt.Errorf("%s is not a whole number: write digits only", typed.Quote(bare(text)))
 	}
 	return int(x), nil
 }
@@ -82,7 +83,7 @@ func parseSwitch(text string) (bool, error) {
 	case "false", "no", "off", "0":
 		return false, nil
 	}
-	return false, fmt.Errorf("%s is neither on nor off: write true or false", quote(bare(text)))
+	return false, fmt.Errorf("%s is neither on nor off: write true or false", typed.Quote(bare(text)))
 }
 
 // formatNumber always writes a point, so that a list never reads as decimal commas.

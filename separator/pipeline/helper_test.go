@@ -91,22 +91,22 @@ func worstSISDR(t testing.TB, dir string, m *scene.Mixture) float64 {
 	return worst
 }
 
-// array is a Capture that a test feeds.
-type array struct {
+// fedCapture is a Capture that a test feeds.
+type fedCapture struct {
 	*ring.Ring
 	channels int
 	lost     atomic.Pointer[error]
 }
 
-func newArray(channels int) *array {
-	return &array{Ring: ring.New(20*rate, channels), channels: channels}
+func newArray(channels int) *fedCapture {
+	return &fedCapture{Ring: ring.New(20*rate, channels), channels: channels}
 }
 
-func (a *array) Format() audio.Format               { return audio.Format{Rate: rate, Channels: a.channels} }
-func (a *array) TryRead(dst []float32) (int, int64) { return a.ReadGap(dst) }
-func (a *array) Latency() time.Duration             { return 10 * time.Millisecond }
+func (a *fedCapture) Format() audio.Format               { return audio.Format{Rate: rate, Channels: a.channels} }
+func (a *fedCapture) TryRead(dst []float32) (int, int64) { return a.ReadGap(dst) }
+func (a *fedCapture) Latency() time.Duration             { return 10 * time.Millisecond }
 
-func (a *array) Err() error {
+func (a *fedCapture) Err() error {
 	if err := a.lost.Load(); err != nil {
 		return *err
 	}
@@ -115,7 +115,7 @@ func (a *array) Err() error {
 
 // feed passes samples through a session slowly enough for its queues, and
 // returns once the worker has had them all.
-func (a *array) feed(t testing.TB, s *Session, samples []float32) {
+func (a *fedCapture) feed(t testing.TB, s *Session, samples []float32) {
 	t.Helper()
 	for len(samples) > 0 {
 		piece := samples[:min(len(samples), rate/4*a.channels)]

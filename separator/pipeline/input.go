@@ -18,6 +18,7 @@ type captureInput struct {
 	capture Capture
 	picker  picker
 	raw     []float32
+	next    int64 // the place of the next frame
 }
 
 func (c *captureInput) read(b *handoff.Block) (gap int64, err error) {
@@ -26,6 +27,8 @@ func (c *captureInput) read(b *handoff.Block) (gap int64, err error) {
 	if b.Frames, gap = c.capture.TryRead(c.raw); b.Frames == 0 && gap == 0 {
 		return 0, lost
 	}
+	b.At = c.next + gap
+	c.next = b.At + int64(b.Frames)
 	c.picker.pick(b.In, c.raw, b.Frames)
 	return gap, nil
 }

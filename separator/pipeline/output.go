@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"unbraid/separator"
-	"unbraid/separator/metric"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/record"
 )
@@ -14,7 +13,9 @@ import (
 // chunk is a run of separated frames on its way to the files.
 type chunk struct {
 	chain.Signals
-	sources, latency int
+	sources, latency, plainLatency int
+	counting                       bool // sources may yet grow
+	heard                          separator.MicSet
 }
 
 // output writes and scores a Job's chunks, in a goroutine of its own.
@@ -31,11 +32,12 @@ type output struct {
 	failure     atomic.Pointer[error]
 	done        chan struct{}
 
-	files   *record.Files // made at the first frame, so that a run that fails before it replaces nothing
-	fed     int64
-	written int64
-	sources int
-	scoring *scoring
+	files    *record.Files // made at the first frame, so that a run that fails before it replaces nothing
+	fed      int64
+	written  int64
+	sources  int
+	scoring  *scoring
+	estimate estimate
 }
 
 func startOutput(job Job, target record.Target) *output {
@@ -45,7 +47,11 @@ func startOutput(job Job, target record.Target) *output {
 	}
 	samples := chunkFrames * job.Take.Format().Channels
 	for range chunksAhead {
-		o.empty <- &chunk{Signals: chain.Signals{Clean: make([]float32, samples), Out: make([]float32, samples)}}
+		c := &chunk{Signals: chain.Signals{Clean: make([]float32, samples), Out: make([]float32, samples)}}
+		if job.Estimate {
+			c.Plain = make([]float32, samples)
+		}
+		o.empty <- c
 	}
 	go o.run()
 	return o
@@ -86,6 +92,9 @@ func (o *output) run() {
 func (o *output) write(c *chunk) (err error) {
 	format := o.job.Take.Format()
 	frames := int64(len(c.Out) / format.Channels)
+	if o.job.Estimate {
+		o.estimate.feed(o.job.Take, c, o.fed)
+	}
 	if o.scoring == nil && o.job.Take.references != nil {
 		o.scoring = newScoring(o.job, c)
 	}
@@ -101,10 +110,12 @@ func (o *output) write(c *chunk) (err error) {
 		return nil
 	}
 	if o.files == nil {
+		o.target.Counting = c.counting
 		if o.files, err = o.target.Create(format, c.sources); err != nil {
 			return err
 		}
 	}
+	o.files.Hear(c.heard)
 	if err := o.files.WriteOutputs(o.written, c.Out[early*int64(format.Channels):], c.sources); err != nil {
 		return err
 	}
@@ -132,44 +143,13 @@ func (o *output) close(r *Report) error {
 	if o.files == nil {
 		return o.err()
 	}
+	o.files.Hear(heardIn(&r.Status))
+	err := cmp.Or(o.err(), o.files.Close(o.written))
 	r.Frames, r.Sources, r.Files, r.SetAside = o.written, o.sources, o.files.Paths, o.files.SetAside()
+	r.Turns, r.Clipped = appendTurns(nil, o.files.Turns()), o.files.Clipped()
+	copy(r.Index[:], o.estimate.read())
 	if o.scoring != nil {
 		r.Scores = o.scoring.scorer.Scores()[:o.sources]
 	}
-	return cmp.Or(o.err(), o.files.Close(o.written))
-}
-
-// scoring compares outputs with a Take's references.
-type scoring struct {
-	take                *Take
-	shape               separator.Shape
-	scorer              *metric.Scorer
-	delay               *chain.Delay
-	outputs, references []float32
-}
-
-func newScoring(job Job, first *chunk) *scoring {
-	format, references := job.Take.Format(), job.Take.references.Format().Channels
-	shape := separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: first.sources}
-	if job.Params.Sources == 0 {
-		shape.Sources = shape.Mics // the count may grow
-	}
-	return &scoring{
-		take: job.Take, shape: shape, scorer: metric.NewScorer(shape, references),
-		delay:   chain.NewDelay(shape.Mics, first.latency),
-		outputs: make([]float32, chunkFrames*shape.Sources), references: make([]float32, chunkFrames*references),
-	}
-}
-
-// feed scores all but the first early frames of a chunk.
-func (s *scoring) feed(c *chunk, early int) error {
-	s.delay.Process(c.Clean)
-	mics := c.Clean[early*s.shape.Mics:]
-	frames := len(mics) / s.shape.Mics
-	references := s.references[:frames*len(s.references)/chunkFrames]
-	if err := s.take.readReferences(references, frames); err != nil {
-		return err
-	}
-	s.scorer.Feed(mics, chain.Narrow(s.outputs, c.Out[early*s.shape.Mics:], s.shape.Mics, s.shape.Sources), references)
-	return nil
+	return err
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"unbraid/separator/pipeline/internal/handoff"
+	"unbraid/separator/pipeline/internal/labels"
 	"unbraid/separator/pipeline/internal/record"
 )
 
@@ -15,6 +16,7 @@ type recordingSlot struct {
 	mu    sync.Mutex // for starting and stopping, which wait for the disk
 	ended bool
 	last  atomic.Pointer[recording]
+	names atomic.Pointer[Names]
 }
 
 type recording struct {
@@ -43,7 +45,11 @@ func (s *Session) StartRecording(to Folder) error {
 	if last := slot.last.Load(); last != nil && last.active() {
 		return errors.New("a recording is under way: stop it first")
 	}
-	target := record.Target{Dir: to.Dir, Force: to.Force, Input: true}
+	target := to.target()
+	target.Input, target.Counting = true, s.controls.order.Load().params.Sources == 0
+	if names := slot.names.Load(); names != nil && to.Names == (Names{}) {
+		target.Names = labels.Names(*names)
+	}
 	if s.take != nil {
 		target.Reads = s.take.reads
 	}
@@ -55,6 +61,15 @@ func (s *Session) StartRecording(to Folder) error {
 	slot.last.Store(&recording{recorder, to.Dir})
 	s.controls.recorder.Store(recorder)
 	return nil
+}
+
+// SetNames names the outputs of later recordings whose Folder has no names, and
+// of one that is under way: in its labels at once, and its files when it ends.
+func (s *Session) SetNames(names Names) {
+	s.recording.names.Store(&names)
+	if last := s.recording.last.Load(); last != nil {
+		last.SetNames(labels.Names(names))
+	}
 }
 
 // StopRecording completes the files while sound goes on. It returns what went
@@ -94,7 +109,7 @@ func (s *Session) recordingState() Recording {
 	if last == nil {
 		return Recording{}
 	}
-	r := Recording{Active: last.active(), Dir: last.dir}
+	r := Recording{Active: last.active(), Dir: last.dir, Clipped: last.Clipped()}
 	r.Frames, r.Lost = last.Progress()
 	if !r.Active {
 		r.Err, r.SetAside = last.Finish(), last.SetAside()

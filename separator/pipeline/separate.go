@@ -10,7 +10,9 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/metric"
 	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/labels"
 	"unbraid/separator/pipeline/internal/record"
+	"unbraid/separator/pipeline/internal/turns"
 )
 
 // chunkFrames is how much of a file is read, separated and written at a time.
@@ -24,6 +26,8 @@ type Job struct {
 	// Without it the outputs are those that a Session would record.
 	Offline bool
 	To      Folder
+	// Estimate asks for Report.Index, which takes a little time.
+	Estimate bool
 	// Progress, if set, is told how many frames have been read and written, by
 	// one goroutine at a time. An offline run reads the Take more than once.
 	Progress func(read, written int64)
@@ -41,6 +45,25 @@ type Report struct {
 	Files     []string       // by output
 	SetAside  []string       // the new names of an earlier run's extra outputs
 	Scores    []metric.Score // by output, if the Take has references
+	// Index is estimated blindly over the last 6 s, by output. It needs Job.Estimate.
+	Index   [separator.MaxMics]metric.Reading
+	Turns   []Turn // if the Job writes labels
+	Clipped int64  // samples that were too large for the encoding
+}
+
+// Rename gives the outputs to.Names, in the names of their files and in the
+// labels at to.Labels, if that is set. It replaces no sound file: the error is
+// then fs.ErrExist. Files stays true.
+func (r *Report) Rename(to Folder) error {
+	err := record.Rename(r.Files, labels.Names(to.Names))
+	if to.Labels == "" {
+		return err
+	}
+	all := make([]turns.Turn, len(r.Turns))
+	for i, t := range r.Turns {
+		all[i] = turns.Turn(t)
+	}
+	return cmp.Or(err, labels.Write(to.Labels, all, labels.Names(to.Names)))
 }
 
 var errEmpty = errors.New("the input holds no sound: it has 0 frames")
@@ -54,7 +77,8 @@ func Separate(ctx context.Context, job Job) (Report, error) {
 	}
 	format := job.Take.Format()
 	config := chain.Config{Rate: format.Rate, Mics: format.Channels}
-	target := record.Target{Dir: job.To.Dir, Force: job.To.Force, Reads: job.Take.reads}
+	target := job.To.target()
+	target.Reads, target.Whole = job.Take.reads, job.Offline
 	if err := cmp.Or(config.Check(&job.Params), target.Check()); err != nil {
 		return Report{}, err
 	}
@@ -82,12 +106,19 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 		return Report{}, err
 	}
 	defer c.Close()
-	var faults Findings
+	var report Report
+	var sounded bool
 	process := func(frames []float32) error {
 		next := out.spare(len(frames))
 		c.Process(next.Signals, frames)
 		s := c.State()
-		next.sources, next.latency = s.Sources, s.Latency
+		next.sources, next.latency, next.plainLatency = s.Sources, s.Latency, s.PlainLatency
+		next.counting = job.Params.Sources == 0
+		if job.To.Labels != "" {
+			var status separator.Status
+			c.Status(&status)
+			next.heard = heardIn(&status)
+		}
 		return out.send(next)
 	}
 	frames, ended := in.next(ctx)
@@ -97,10 +128,9 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 			return Report{}, err
 		}
 		s := c.State()
-		faults.Dead, faults.Copied, faults.Clipping = faults.Dead|s.Dead, faults.Copied|s.Copied, faults.Clipping|s.Clipping
+		report.Findings, sounded = findingsOf(s, separator.Status{}).withEarlierFaults(report.Findings), s.Sounded
 	}
-	report := Report{Findings: findingsOf(c.State(), separator.Status{})}
-	report.Dead, report.Copied, report.Clipping = faults.Dead, faults.Copied, faults.Clipping
+	report.Silent = report.Silent && !sounded
 	c.Status(&report.Status)
 	latency := c.State().Latency
 	report.Lookahead = job.Take.Format().Duration(int64(latency))

@@ -12,6 +12,7 @@ import (
 	"unbraid/audio"
 	"unbraid/separator"
 	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/listen"
 	"unbraid/separator/pipeline/internal/meter"
 )
 
@@ -29,12 +30,16 @@ type Session struct {
 	take       *Take
 	player     *player
 	seekable   bool
-	references int // channels of them that reach the meter
+	references int // channels of them that are read
 
 	worker   *worker
 	controls controls
 	meter    *meter.Meter // or nil
 	tap      tap
+	timeline *timeline // or nil
+
+	// virtualMixer is made when it is first needed, and then is the worker's.
+	virtualMixer func() *listen.Mixer
 
 	statesMu sync.Mutex // among readers only
 	states   *stateBuffer
@@ -55,6 +60,9 @@ func (s *Session) run() {
 	helpers.Go(func() { s.tend(stop) })
 	if s.meter != nil {
 		helpers.Go(func() { s.meter.Run(stop) })
+	}
+	if s.timeline != nil {
+		helpers.Go(func() { s.timeline.run(stop) })
 	}
 	go func() {
 		defer close(read)
@@ -192,6 +200,16 @@ func (s *Session) Listen(to Listen) { s.controls.listen.Store(int64(to)) }
 
 // SetSpeaker changes the Speaker; nil is none. The old one may get one more block.
 func (s *Session) SetSpeaker(speaker Speaker) { s.controls.speaker.Store(&speaker) }
+
+// SetVirtualMic feeds a second Speaker, such as a microphone that other
+// programs hear; nil is none. A change of from is a crossfade.
+func (s *Session) SetVirtualMic(to Speaker, from Listen) {
+	var mic *virtualMic
+	if to != nil {
+		mic = &virtualMic{to, from, s.virtualMixer()}
+	}
+	s.controls.virtualMic.Store(mic)
+}
 
 // SeekFrame moves within a Take. What was learnt is kept.
 func (s *Session) SeekFrame(frame int64) error {

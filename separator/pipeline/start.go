@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
+	"time"
 
 	"unbraid/audio"
 	"unbraid/separator"
@@ -13,10 +15,9 @@ import (
 	"unbraid/separator/pipeline/internal/meter"
 )
 
-// Queue lengths in blocks. A device that delivers in small pieces fills each
-// block only about half.
+// Queue lengths in full blocks.
 const (
-	watchBlocks  = 2 * blocksPerSecond
+	watchBlocks  = 3 * blocksPerSecond / 2
 	recordBlocks = 4 * blocksPerSecond
 )
 
@@ -26,7 +27,7 @@ func Start(c Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Record.Dir != "" {
+	if c.Record.Dir != "" || c.Record.Stream != nil || c.Record.Labels != "" {
 		if err := s.StartRecording(c.Record); err != nil {
 			s.closeEngines(math.MaxInt64)
 			return nil, err
@@ -55,9 +56,8 @@ func newSession(c Config) (*Session, error) {
 	s.SetMics(separator.AllMics(s.format.Channels))
 	s.SetSpeaker(c.Speaker)
 	s.Listen(c.Listen)
-	if c.Watch {
-		s.watch()
-	}
+	s.virtualMixer = sync.OnceValue(s.newMixer)
+	s.watch(c)
 	s.worker = s.newWorker(c, in, ch)
 	s.worker.publish()
 	return s, nil
@@ -69,6 +69,8 @@ func (s *Session) openInput(c Config) (input, error) {
 		return nil, errors.New("a session needs one input: set either Capture or Take")
 	case c.Duration < 0:
 		return nil, fmt.Errorf("a duration of %v is out of range: give one above 0", c.Duration)
+	case c.Separated && (c.Take == nil || c.Take.references == nil || c.Take.references.Format().Channels > c.Take.picker.mics()):
+		return nil, errors.New("a separated take needs its outputs as references, and no more of them than microphones")
 	case c.Take != nil:
 		return s.openPlayer(c)
 	}
@@ -86,7 +88,7 @@ func (s *Session) openPlayer(c Config) (input, error) {
 		return nil, err
 	}
 	s.format, s.seekable = c.Take.Format(), c.Take.seekable()
-	if c.Watch && c.Take.references != nil && c.Take.simulation == nil {
+	if c.Separated || (c.Watch || c.Estimate) && c.Take.references != nil && c.Take.simulation == nil {
 		s.references = c.Take.references.Format().Channels
 	}
 	sizes := s.blockSizes()
@@ -97,33 +99,49 @@ func (s *Session) openPlayer(c Config) (input, error) {
 	return s.player, nil
 }
 
-func (s *Session) watch() {
-	config := meter.Config{Format: s.format, Queue: handoff.NewQueue(watchBlocks, s.blockSizes()), References: s.references}
-	if s.take != nil {
-		config.Simulation = s.take.simulation
+func (s *Session) watch(c Config) {
+	if c.Watch || c.Estimate {
+		config := meter.Config{Format: s.format, Queue: handoff.NewQueue(watchBlocks, s.blockSizes())}
+		if s.take != nil && !c.Separated {
+			config.Simulation, config.References = s.take.simulation, s.references
+		}
+		s.meter = meter.New(config)
 	}
-	s.meter = meter.New(config)
-	s.tap.queue = handoff.NewQueue(watchBlocks, s.soundSizes())
+	if c.Watch {
+		s.tap.queue = handoff.NewQueue(watchBlocks, s.soundSizes())
+		s.timeline = newTimeline(s.format, handoff.NewQueue(watchBlocks, handoff.Sizes{Out: s.soundSizes().Out}))
+	}
 }
 
 func (s *Session) newWorker(c Config, in input, ch *chain.Chain) *worker {
 	sizes := s.blockSizes()
 	w := &worker{
 		format: s.format, input: in, limit: math.MaxInt64, controls: &s.controls, chain: ch,
-		mixer:  listen.NewMixer(s.format.Rate, s.format.Channels, int(s.format.Frames(separator.MaxLookahead))),
-		states: s.states, tap: s.tap.queue, meter: s.meter,
+		mixer:  s.newMixer(),
+		states: s.states, tap: s.tap.queue, meter: s.meter, timeline: s.timeline, idle: time.Sleep, idleTime: pollTime,
 		state: state{State: ch.State()}, order: s.orders[0],
 		block:   handoff.Block{In: make([]float32, sizes.In), References: make([]float32, sizes.References)},
 		signals: chain.Signals{Clean: make([]float32, sizes.In), Out: make([]float32, sizes.Out)},
 		silence: make([]float32, sizes.In), mono: make([]float32, s.blockFrames()),
 	}
-	if c.Watch {
+	if waiter, waits := c.Capture.(interface{ Wait(time.Duration) }); waits {
+		w.idle, w.idleTime = waiter.Wait, waitTime
+	}
+	if c.Separated {
+		w.separated = s.references
+		w.state.State = w.separatedState()
+	}
+	if s.meter != nil {
 		w.signals.Plain = make([]float32, sizes.Out)
 	}
 	if c.Duration > 0 {
 		w.limit = s.format.Frames(c.Duration)
 	}
 	return w
+}
+
+func (s *Session) newMixer() *listen.Mixer {
+	return listen.NewMixer(s.format.Rate, s.format.Channels, int(s.format.Frames(separator.MaxLookahead)))
 }
 
 func (s *Session) blockFrames() int { return s.format.Rate / blocksPerSecond }

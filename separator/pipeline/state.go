@@ -18,13 +18,6 @@ type state struct {
 	oldestOrder int64
 }
 
-func findingsOf(s chain.State, status separator.Status) Findings {
-	return Findings{
-		Method: s.Method, Why: s.Why, Sources: s.Sources, WhySources: s.WhySources, NeedsRoom: s.NeedsRoom,
-		Dead: s.Dead, Copied: s.Copied, Clipping: s.Clipping, BadSamples: s.BadSamples, Status: status,
-	}
-}
-
 // stateBuffer is a triple buffer: its one writer never waits for its one
 // reader, who always finds the newest whole state.
 type stateBuffer struct {

@@ -4,12 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
 
 	"unbraid/audio"
-	"unbraid/audio/file"
 	"unbraid/audio/scene"
 	"unbraid/separator"
 	"unbraid/separator/pipeline/internal/meter"
@@ -21,8 +18,7 @@ type Take struct {
 	mics, references audio.Source // references may be nil
 	picker           picker
 	simulation       meter.Simulation // of a demo
-	files            []*file.Reader
-	reads            []fs.FileInfo
+	opened
 
 	length   int64 // 0 when it is not known
 	position int64
@@ -57,48 +53,6 @@ func NewTake(mics, references audio.Source, channels []int) (*Take, error) {
 	return t, nil
 }
 
-// OpenTake opens sound files as the microphones of one take, and any files
-// that hold its true sources. The path "-" is standard input.
-func OpenTake(paths, references []string, channels []int) (*Take, error) {
-	if slices.Contains(paths, "-") && slices.Contains(references, "-") {
-		return nil, errors.New("standard input cannot be both the input and a reference: give one of them as a file")
-	}
-	mics, err := file.Open(paths...)
-	if err != nil {
-		return nil, err
-	}
-	opened := &Take{files: []*file.Reader{mics}}
-	var truth audio.Source
-	if len(references) > 0 {
-		r, err := file.Open(references...)
-		if err != nil {
-			return nil, errors.Join(fmt.Errorf("reference: %w", err), opened.Close())
-		}
-		truth, opened.files = r, append(opened.files, r)
-	}
-	t, err := NewTake(mics, truth, channels)
-	if err != nil {
-		return nil, errors.Join(err, opened.Close())
-	}
-	t.files, t.reads = opened.files, identify(slices.Concat(paths, references))
-	return t, nil
-}
-
-// identify finds the files behind paths, whatever links lead to them.
-func identify(paths []string) []fs.FileInfo {
-	var infos []fs.FileInfo
-	for _, path := range paths {
-		info, err := os.Stat(path)
-		if path == "-" {
-			info, err = os.Stdin.Stat()
-		}
-		if err == nil {
-			infos = append(infos, info)
-		}
-	}
-	return infos
-}
-
 // DemoTake makes a Take of one loop of a demo.
 func DemoTake(demo *scene.Demo, channels []int) (*Take, error) {
 	truth := &drySources{sources: demo.Sources(), rate: demo.Format().Rate, frames: int(demo.Frames())}
@@ -129,16 +83,6 @@ func (t *Take) Warnings() []string {
 		warnings = append(warnings, fmt.Sprintf("the references have %d frames and the input has %d: they are taken to start together", r.Frames(), t.length))
 	}
 	return warnings
-}
-
-// Close closes the files that OpenTake opened.
-func (t *Take) Close() error {
-	var err error
-	for _, f := range t.files {
-		err = errors.Join(err, f.Close())
-	}
-	t.files = nil
-	return err
 }
 
 // read reads the next frames of the chosen channels.

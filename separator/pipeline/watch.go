@@ -19,7 +19,7 @@ func (s *Session) Snapshot(dst *Snapshot) {
 		Params:   *s.controls.order.Load().params,
 		Mics:     separator.MicSet(s.controls.mics.Load()),
 		Listen:   Listen(s.controls.listen.Load()),
-		Frames:   state.frames, Dropped: state.dropped, Load: state.load,
+		Frames:   state.frames, Dropped: state.dropped, Load: state.load + state.status.Load,
 		Lookahead: s.format.Duration(int64(state.Latency)),
 		Recording: s.recordingState(),
 	}
@@ -36,6 +36,12 @@ func (s *Session) Snapshot(dst *Snapshot) {
 	if s.meter != nil {
 		result := s.meter.Result()
 		dst.IndexKind, dst.Index, dst.Solos = IndexKind(result.Kind), result.Index, result.Solos
+	}
+	if s.timeline != nil {
+		speaking := separator.MicSet(s.timeline.speaking.Load())
+		for k := range dst.Speaking {
+			dst.Speaking[k] = speaking.Has(k)
+		}
 	}
 }
 

@@ -61,10 +61,15 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 		next := out.spare(len(s.Out))
 		copy(next.Clean, s.Clean)
 		copy(next.Out, s.Out)
-		next.sources, next.latency = plan.Sources, plan.Latency
+		if next.sources, next.latency, next.plainLatency = plan.Sources, plan.Latency, 0; s.Plain == nil {
+			s.Plain, next.plainLatency = s.Out, plan.Latency
+		}
+		copy(next.Plain, s.Plain)
 		return out.send(next)
 	})
-	return Report{Findings: findingsOf(plan.State, plan.Status)}, err
+	report := Report{Findings: findingsOf(plan.State, plan.Status)}
+	report.Silent = plan.Silent && !plan.Sounded
+	return report, err
 }
 
 // spool copies a take that cannot be read twice to a temporary file.

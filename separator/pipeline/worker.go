@@ -15,7 +15,8 @@ import (
 
 const (
 	blocksPerSecond = 200
-	idleTime        = 3 * time.Millisecond // between looks at an empty input
+	pollTime        = 3 * time.Millisecond  // between looks at an empty input
+	waitTime        = 20 * time.Millisecond // the same, for an input that wakes the worker
 	statusPerSecond = 30
 	loadSeconds     = 0.5
 )
@@ -27,15 +28,23 @@ type order struct {
 	serial int64 // of the engine
 }
 
+// virtualMic is a second Speaker and what it plays. It is immutable.
+type virtualMic struct {
+	speaker Speaker
+	from    Listen
+	mixer   *listen.Mixer
+}
+
 // controls is all that other goroutines tell the worker.
 type controls struct {
-	order    atomic.Pointer[order]
-	speaker  atomic.Pointer[Speaker]
-	recorder atomic.Pointer[record.Recorder]
-	listen   atomic.Int64
-	mics     atomic.Uint32
-	resets   atomic.Int64
-	stop     atomic.Bool
+	order      atomic.Pointer[order]
+	speaker    atomic.Pointer[Speaker]
+	virtualMic atomic.Pointer[virtualMic]
+	recorder   atomic.Pointer[record.Recorder]
+	listen     atomic.Int64
+	mics       atomic.Uint32
+	resets     atomic.Int64
+	stop       atomic.Bool
 }
 
 // worker carries sound from the input to the speaker and the queues. It takes
@@ -51,11 +60,17 @@ type worker struct {
 	states   *stateBuffer
 	tap      *handoff.Queue // or nil
 	meter    *meter.Meter   // or nil
+	timeline *timeline      // or nil
+
+	idle      func(time.Duration) // passes the time while the input is empty
+	idleTime  time.Duration
+	separated int // outputs that come with the input, in place of the chain's
 
 	state     state
 	order     *order
 	resets    int64
 	statusDue int64
+	heard     separator.MicSet
 
 	block         handoff.Block // as read
 	signals       chain.Signals
@@ -70,7 +85,7 @@ func (w *worker) run() error {
 			return err
 		}
 		if !more {
-			time.Sleep(idleTime)
+			w.idle(w.idleTime)
 		}
 	}
 	return nil
@@ -85,14 +100,16 @@ func (w *worker) step() (more bool, err error) {
 	}
 	w.obey()
 	w.skip(gap)
+	if b.Frames > 0 {
+		w.state.position = b.At
+	}
 	if frames := int(min(int64(b.Frames), w.limit-w.state.frames)); frames > 0 {
 		w.process(b.In[:frames*w.format.Channels])
-		w.state.position = b.At + int64(frames)
 		seconds := float64(frames) / float64(w.format.Rate)
 		w.state.load += (time.Since(start).Seconds() - w.state.load*seconds) / loadSeconds
 	}
 	w.publish()
-	return b.Frames == len(w.mono), nil
+	return b.Frames > 0, nil
 }
 
 // obey applies the controls that have changed.
@@ -118,6 +135,7 @@ func (w *worker) skip(gap int64) {
 	w.state.dropped += gap
 	end := w.state.frames + gap
 	w.pushSilence(int(min(gap, int64(w.state.Latency))))
+	w.state.position += end - w.state.frames
 	w.state.frames = end
 }
 
@@ -128,41 +146,79 @@ func (w *worker) pushSilence(frames int) {
 }
 
 func (w *worker) process(in []float32) {
-	w.chain.Process(w.signals, in)
-	w.state.State = w.chain.State()
-	s, n := &w.state, len(in)
+	s, n, frames := &w.state, len(in), len(in)/w.format.Channels
+	references := w.block.References[:len(w.block.References)/len(w.mono)*frames]
+	w.separate(in, references)
 	b := handoff.Block{
-		At: s.frames, Frames: n / w.format.Channels, Epoch: w.resets,
-		In: in, Out: w.signals.Out[:n], Sources: s.Sources, Latency: s.Latency,
+		At: s.frames, Frames: frames, Epoch: w.resets,
+		In: in, Out: w.signals.Out[:n], Sources: s.Sources, Latency: s.Latency, Heard: w.heard,
 	}
-	s.frames += int64(b.Frames)
 	if speaker := *w.controls.speaker.Load(); speaker != nil {
-		w.mixer.Process(w.mono[:b.Frames], w.signals.Clean, b.Out, listen.Choice{
-			Listen: int(w.controls.listen.Load()), Latency: s.Latency,
-			Mic: min(s.InUse.First(), w.format.Channels-1),
-		})
-		speaker.Play(w.mono[:b.Frames])
+		w.play(speaker, w.mixer, Listen(w.controls.listen.Load()), frames)
+	}
+	if mic := w.controls.virtualMic.Load(); mic != nil {
+		w.play(mic.speaker, mic.mixer, mic.from, frames)
 	}
 	if recorder := w.controls.recorder.Load(); recorder != nil {
 		recorder.Offer(b)
 	}
-	if w.meter != nil {
+	if w.timeline != nil {
 		w.tap.Offer(b)
-		b.In, b.Out, b.References, b.Latency = w.signals.Clean[:n], w.signals.Plain[:n], w.block.References, s.PlainLatency
+		placed := b
+		placed.At = s.position
+		w.timeline.queue.Offer(placed)
+	}
+	if w.meter != nil {
+		b.In, b.Out, b.References, b.Latency = w.signals.Clean[:n], w.signals.Plain[:n], references, s.PlainLatency
 		w.meter.Offer(b, w.chain)
 	}
+	s.frames += int64(frames)
+	s.position += int64(frames)
+}
+
+func (w *worker) separate(in, references []float32) {
+	if w.separated == 0 {
+		w.chain.Process(w.signals, in)
+		w.state.State = w.chain.State()
+		return
+	}
+	zeroNonFinite(w.signals.Clean[:copy(w.signals.Clean, in)])
+	chain.Widen(w.signals.Out[:len(in)], references, w.format.Channels, w.separated)
+	copy(w.signals.Plain, w.signals.Out[:len(in)])
+}
+
+// separatedState stands in for the state of a chain that does not run.
+func (w *worker) separatedState() chain.State {
+	return chain.State{Method: w.state.Method, Sources: w.separated, InUse: w.state.InUse}
+}
+
+func (w *worker) play(to Speaker, mixer *listen.Mixer, from Listen, frames int) {
+	mixer.Process(w.mono[:frames], w.signals.Clean, w.signals.Out, listen.Choice{
+		Listen: int(from), Latency: w.state.Latency, Mic: min(w.state.InUse.First(), w.format.Channels-1),
+	})
+	to.Play(w.mono[:frames])
 }
 
 func (w *worker) publish() {
 	s := &w.state
 	if s.frames >= w.statusDue {
 		w.statusDue = s.frames + int64(w.format.Rate/statusPerSecond)
-		w.chain.Status(&s.status)
+		w.readStatus()
 	}
 	if _, fading := w.chain.Engine(); !fading {
 		s.oldestOrder = w.order.serial
 	}
 	w.states.write(s)
+}
+
+func (w *worker) readStatus() {
+	if w.separated == 0 {
+		w.chain.Status(&w.state.status)
+	}
+	for k := range w.separated {
+		w.state.status.Talkers[k].Heard = true
+	}
+	w.heard = heardIn(&w.state.status)
 }
 
 // finish brings out the sound that is still in the chain.

@@ -9,6 +9,10 @@ import (
 
 	"unbraid/audio"
 	"unbraid/audio/file"
+	"unbraid/separator"
+	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/labels"
+	"unbraid/separator/pipeline/internal/turns"
 )
 
 const silenceFrames = 4096
@@ -16,18 +20,21 @@ const silenceFrames = 4096
 // Files are the open files of one run. Frames are written by their place in
 // the run: a hole is filled with silence, and an overlap is left out.
 type Files struct {
-	dir      string
+	target   Target
 	format   audio.Format
 	input    *track // or nil
 	sources  []*track
-	mono     []float32
-	setAside map[int]string
+	stream   *track     // or nil
+	labels   *labelFile // or nil
+	writers  []*file.Writer
+	scratch  []float32
+	setAside map[string]int // by new name, the output that each was
 
-	Paths []string // of the files made so far
+	Paths []string // of the outputs' files so far
 }
 
 // SetAside is the new names of the earlier outputs that this run did not replace.
-func (f *Files) SetAside() []string { return slices.Sorted(maps.Values(f.setAside)) }
+func (f *Files) SetAside() []string { return slices.Sorted(maps.Keys(f.setAside)) }
 
 // Create makes the files for that many outputs of a stream of that format.
 func (t Target) Create(format audio.Format, sources int) (*Files, error) {
@@ -35,59 +42,100 @@ func (t Target) Create(format audio.Format, sources int) (*Files, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Files{dir: t.Dir, format: format, setAside: setAside}
-	if t.Input {
-		f.input, err = f.create(inputName, format.Channels)
-	}
-	if err == nil {
-		err = f.grow(sources)
-	}
-	if err != nil {
+	f := &Files{target: t, format: format, setAside: setAside}
+	if err := f.open(sources); err != nil {
 		return nil, cmp.Or(err, f.Close(0))
 	}
 	return f, nil
 }
 
+func (f *Files) open(sources int) (err error) {
+	t := f.target
+	if t.Input && t.Dir != "" {
+		if f.input, err = f.create(inputName, f.format.Channels); err != nil {
+			return err
+		}
+	}
+	if t.Stream != nil {
+		format := audio.Format{Rate: f.format.Rate, Channels: sources}
+		if t.Counting {
+			format.Channels = f.format.Channels
+		}
+		w, err := t.Encoding.Stream("the output stream", t.Stream, format)
+		if err != nil {
+			return err
+		}
+		f.stream = f.newTrack(w, format.Channels)
+	}
+	if t.Labels != "" {
+		detect := turns.NewLive
+		if t.Whole {
+			detect = turns.NewWhole
+		}
+		if f.labels, err = createLabels(t.Labels, detect(f.format)); err != nil {
+			return err
+		}
+	}
+	return f.grow(sources)
+}
+
 func (f *Files) create(name string, channels int) (*track, error) {
-	path := filepath.Join(f.dir, name)
-	w, err := file.Create(path, audio.Format{Rate: f.format.Rate, Channels: channels})
+	w, err := f.target.Encoding.Create(filepath.Join(f.target.Dir, name), audio.Format{Rate: f.format.Rate, Channels: channels})
 	if err != nil {
 		return nil, err
 	}
-	f.Paths = append(f.Paths, path)
-	return &track{sink: w, channels: channels}, nil
+	return f.newTrack(w, channels), nil
+}
+
+func (f *Files) newTrack(w *file.Writer, channels int) *track {
+	f.writers = append(f.writers, w)
+	return &track{sink: w, channels: channels}
 }
 
 func (f *Files) grow(sources int) error {
-	for len(f.sources) < sources {
-		number := len(f.sources) + 1
-		t, err := f.create(sourceName(number), 1)
+	for output := len(f.sources); output < sources && f.target.Dir != ""; output++ {
+		name := f.target.Names.File(output)
+		if _, err := os.Lstat(filepath.Join(f.target.Dir, name)); err == nil {
+			name = new(labels.Names).File(output) // a name given since the start was never checked
+		}
+		t, err := f.create(name, 1)
 		if err != nil {
 			return err
 		}
 		// An output that comes late replaces its forerunner like any other.
-		if earlier, is := f.setAside[number]; is && os.Remove(earlier) == nil {
-			delete(f.setAside, number)
-		}
-		f.sources = append(f.sources, t)
+		maps.DeleteFunc(f.setAside, func(path string, was int) bool { return was == output+1 && os.Remove(path) == nil })
+		f.sources, f.Paths = append(f.sources, t), append(f.Paths, filepath.Join(f.target.Dir, name))
 	}
 	return nil
 }
 
-// WriteInput writes input frames from frame at on.
-func (f *Files) WriteInput(at int64, frames []float32) error { return f.input.write(at, frames) }
+// SetNames names the outputs from now on. Files that are open get their names at Close.
+func (f *Files) SetNames(names labels.Names) { f.target.Names = names }
+
+// Hear says which outputs have held a source, and so may have turns.
+func (f *Files) Hear(outputs separator.MicSet) {
+	if f.labels != nil {
+		f.labels.detector.Hear(outputs)
+	}
+}
+
+// WriteInput writes input frames from frame at on, if the Target keeps them.
+func (f *Files) WriteInput(at int64, frames []float32) error {
+	if f.input == nil {
+		return nil
+	}
+	return f.input.write(at, frames)
+}
 
 // WriteOutputs writes frames that have a channel per microphone, of which the
 // first are outputs. An output that is new gets a file, silent up to here.
 func (f *Files) WriteOutputs(at int64, frames []float32, sources int) error {
-	if err := f.grow(sources); err != nil {
+	if err := f.grow(sources); err != nil || len(frames) == 0 {
 		return err
 	}
 	stride := f.format.Channels
-	if n := len(frames) / stride; cap(f.mono) < n {
-		f.mono = make([]float32, n)
-	}
-	mono := f.mono[:len(frames)/stride]
+	f.scratch = slices.Grow(f.scratch[:0], len(frames))[:len(frames)]
+	mono := f.scratch[:len(frames)/stride]
 	for k, t := range f.sources {
 		for i := range mono {
 			mono[i] = frames[i*stride+k]
@@ -96,17 +144,47 @@ func (f *Files) WriteOutputs(at int64, frames []float32, sources int) error {
 			return err
 		}
 	}
-	return nil
+	if f.stream != nil {
+		if err := f.stream.write(at, chain.Narrow(f.scratch, frames, stride, f.stream.channels)); err != nil {
+			return err
+		}
+	}
+	if f.labels == nil {
+		return nil
+	}
+	if f.labels.detector.Feed(at, frames, sources); f.target.Whole {
+		return nil
+	}
+	return f.labels.update(f.target.Names)
+}
+
+// Clipped counts the samples that were too large for the encoding.
+func (f *Files) Clipped() (samples int64) {
+	for _, w := range f.writers {
+		samples += w.Clipped()
+	}
+	return samples
+}
+
+// Turns are those in the labels, once the Files are closed.
+func (f *Files) Turns() []turns.Turn {
+	if f.labels == nil {
+		return nil
+	}
+	return f.labels.turns
 }
 
 // Close brings every file up to length frames and closes it.
-func (f *Files) Close(length int64) error {
-	var first error
-	for _, t := range append([]*track{f.input}, f.sources...) {
+func (f *Files) Close(length int64) (first error) {
+	if f.labels != nil {
+		first = f.labels.close(f.target.Names)
+	}
+	for _, t := range slices.Concat([]*track{f.input}, f.sources, []*track{f.stream}) {
 		if t != nil {
 			first = cmp.Or(first, t.write(length, nil), t.sink.Close())
 		}
 	}
+	_ = Rename(f.Paths, f.target.Names) // a file that cannot take its name keeps its number
 	return first
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"unbraid/separator/pipeline/internal/handoff"
+	"unbraid/separator/pipeline/internal/labels"
 )
 
 const (
@@ -23,6 +24,8 @@ type Recorder struct {
 	start, end atomic.Int64 // in the stream; start is -1 before the first block
 	frames     atomic.Int64
 	lost       atomic.Int64
+	clipped    atomic.Int64
+	names      atomic.Pointer[labels.Names] // nil while they are the Target's
 
 	hurry chan struct{}
 	done  chan struct{}
@@ -72,6 +75,12 @@ func (r *Recorder) SetAside() []string {
 	return r.setAside
 }
 
+// SetNames names the outputs, as Files.SetNames does.
+func (r *Recorder) SetNames(names labels.Names) { r.names.Store(&names) }
+
+// Clipped counts the samples so far that were too large for the encoding.
+func (r *Recorder) Clipped() int64 { return r.clipped.Load() }
+
 // Done is closed when the files are.
 func (r *Recorder) Done() <-chan struct{} { return r.done }
 
@@ -88,7 +97,11 @@ func (r *Recorder) run() {
 			hurried = true
 		case <-ticker.C:
 		}
+		if names := r.names.Load(); names != nil {
+			r.files.SetNames(*names)
+		}
 		complete, r.err = r.drain()
+		r.clipped.Store(r.files.Clipped())
 	}
 	if start, end := r.start.Load(), r.end.Load(); r.err == nil && start >= 0 && end != noEnd {
 		r.frames.Store(max(r.frames.Load(), end-start))
@@ -107,6 +120,7 @@ func (r *Recorder) drain() (complete bool, err error) {
 		within := func(at int64) int64 { return max(min(frames, length-at), 0) * channels }
 
 		in, out := b.At-start, b.At-start-int64(b.Latency)
+		r.files.Hear(b.Heard)
 		if err := r.files.WriteInput(min(in, length), b.In[:within(in)]); err != nil {
 			return false, err
 		}

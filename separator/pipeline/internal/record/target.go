@@ -1,40 +1,71 @@
 // Package record writes a run's inputs and outputs to WAV files that stay
-// aligned with each other, and keeps the user's files safe while it does.
+// aligned with each other, to a stream and to labels, and keeps the user's
+// files safe while it does.
 package record
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"unbraid/audio/file"
+	"unbraid/separator/pipeline/internal/labels"
 )
 
 const inputName = "input.wav"
 
 var sourcePattern = regexp.MustCompile(`^source-([1-9][0-9]?)\.wav$`)
 
-func sourceName(number int) string { return fmt.Sprintf("source-%d.wav", number) }
-
-// Target is the folder that a run writes to.
+// Target is where a run writes: any of a folder, a stream and a labels file.
 type Target struct {
-	Dir   string
-	Force bool
-	Input bool          // the run also writes input.wav
-	Reads []fs.FileInfo // the files that the run reads
+	Dir      string
+	Stream   io.Writer
+	Labels   string
+	Names    labels.Names
+	Encoding file.Encoding
+	Force    bool
+
+	Input    bool          // the run also writes input.wav
+	Counting bool          // outputs may be added, so Stream needs a channel per microphone
+	Whole    bool          // the labels wait for the end of the run, and use all of it
+	Reads    []fs.FileInfo // the files that the run reads
 }
 
-// Check says why the run may not write to the folder. It leaves no trace.
+// Check says why the run may not write there. It leaves no trace.
 func (t Target) Check() error {
 	if _, err := t.earlier(); err != nil {
 		return err
 	}
-	// An offline run would otherwise find this out after all its learning.
-	for dir := t.Dir; ; dir = filepath.Dir(dir) {
+	for _, dir := range t.folders() {
+		if err := checkWritable(dir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t Target) folders() (dirs []string) {
+	if t.Dir != "" {
+		dirs = append(dirs, t.Dir)
+	}
+	if t.Labels != "" {
+		dirs = append(dirs, filepath.Dir(t.Labels))
+	}
+	return dirs
+}
+
+// checkWritable tries the nearest folder that exists. An offline run would
+// otherwise find this out after all its learning.
+func checkWritable(dir string) error {
+	for ; ; dir = filepath.Dir(dir) {
 		if _, err := os.Stat(dir); err != nil && dir != filepath.Dir(dir) {
 			continue
 		}
@@ -46,10 +77,34 @@ func (t Target) Check() error {
 	}
 }
 
-// earlier lists the files of an earlier run, if this one may replace them.
+// earlier lists the files of an earlier run in the folder, if this one may
+// replace them and the labels.
 func (t Target) earlier() ([]string, error) {
-	if t.Dir == "" {
+	if t.Dir == "" && t.Stream == nil && t.Labels == "" {
 		return nil, errors.New("no output folder is named: give one")
+	}
+	names, err := t.listEarlier()
+	if err != nil {
+		return nil, err
+	}
+	var paths []string
+	for _, name := range names {
+		paths = append(paths, filepath.Join(t.Dir, name))
+	}
+	if t.Labels != "" {
+		if err := labels.CheckName(t.Labels); err != nil {
+			return nil, err
+		}
+		if _, err := os.Lstat(t.Labels); err == nil {
+			paths = append(paths, t.Labels)
+		}
+	}
+	return names, t.checkReplaceable(paths)
+}
+
+func (t Target) listEarlier() (names []string, err error) {
+	if t.Dir == "" {
+		return nil, nil
 	}
 	if info, err := os.Stat(t.Dir); err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file: give a folder for the outputs", t.Dir)
@@ -58,63 +113,65 @@ func (t Target) earlier() ([]string, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot use the output folder: %w", err)
 	}
-	var names []string
 	for _, entry := range entries {
-		name := entry.Name()
-		if !sourcePattern.MatchString(name) && (!t.Input || name != inputName) {
-			continue
+		if name := entry.Name(); t.sourceNumber(name) > 0 || t.Input && name == inputName {
+			names = append(names, name)
 		}
-		if path := filepath.Join(t.Dir, name); t.isRead(path) {
-			return nil, fmt.Errorf("%s is an input of this run and is never overwritten: choose another output folder", path)
-		}
-		names = append(names, name)
-	}
-	if len(names) > 0 && !t.Force {
-		return nil, existsError(filepath.Join(t.Dir, names[0]))
 	}
 	return names, nil
 }
 
-// existsError is the refusal to overwrite the file at a path.
+func (t Target) checkReplaceable(paths []string) error {
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		switch {
+		case err != nil: // a link that leads nowhere
+		case slices.ContainsFunc(t.Reads, func(read fs.FileInfo) bool { return os.SameFile(info, read) }):
+			return fmt.Errorf("%s is an input of this run and is never overwritten: %s", path, t.wayOut(path))
+		case !info.Mode().IsRegular():
+			return fmt.Errorf("%s is a FIFO, a device or a folder, and is never replaced: %s", path, t.wayOut(path))
+		}
+	}
+	if len(paths) > 0 && !t.Force {
+		return existsError(paths[0] + " already exists: " + t.wayOut(paths[0]))
+	}
+	return nil
+}
+
+func (t Target) wayOut(path string) string {
+	if path == t.Labels {
+		return "choose another name for the labels"
+	}
+	return "choose another output folder"
+}
+
+// existsError is the refusal to overwrite a file.
 type existsError string
 
-func (e existsError) Error() string {
-	return string(e) + " already exists: choose another output folder"
-}
+func (e existsError) Error() string { return string(e) }
 
 func (existsError) Is(target error) bool { return target == fs.ErrExist }
 
-func (t Target) isRead(path string) bool {
-	info, err := os.Stat(path)
-	if err != nil {
-		return false
-	}
-	for _, read := range t.Reads {
-		if os.SameFile(info, read) {
-			return true
-		}
-	}
-	return false
-}
-
-// prepare makes the folder and clears the way for that many outputs. Earlier
-// outputs beyond them get new names, which it returns by output number.
-func (t Target) prepare(sources int) (map[int]string, error) {
+// prepare makes the folders and clears the way for that many outputs. Earlier
+// outputs beyond them get new names, which it returns with their numbers.
+func (t Target) prepare(sources int) (map[string]int, error) {
 	names, err := t.earlier()
 	if err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(t.Dir, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot make the output folder: %w", err)
+	for _, dir := range t.folders() {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return nil, fmt.Errorf("cannot make the output folder: %w", err)
+		}
 	}
-	setAside := map[int]string{}
+	setAside := map[string]int{}
 	for _, name := range names {
 		path := filepath.Join(t.Dir, name)
-		if number := sourceNumber(name); number <= sources {
+		if number := t.sourceNumber(name); number <= sources {
 			err = os.Remove(path)
 		} else {
-			setAside[number] = freeName(path)
-			err = os.Rename(path, setAside[number])
+			free := freeName(path)
+			setAside[free], err = number, os.Rename(path, free)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("cannot replace an earlier output: %w", err)
@@ -123,14 +180,41 @@ func (t Target) prepare(sources int) (map[int]string, error) {
 	return setAside, nil
 }
 
-// sourceNumber is N for source-N.wav, and 0 for any other name.
-func sourceNumber(name string) int {
+// sourceNumber is N for source-N.wav and for the name that this run gives
+// output N, and 0 for any other: source-1-edited.wav is the user's own.
+func (t Target) sourceNumber(name string) int {
+	for output := range t.Names {
+		if name == t.Names.File(output) {
+			return output + 1
+		}
+	}
 	match := sourcePattern.FindStringSubmatch(name)
 	if match == nil {
 		return 0
 	}
 	number, _ := strconv.Atoi(match[1]) // the pattern lets only digits through
 	return number
+}
+
+// Rename gives the outputs' files these names, and changes paths to match. It
+// replaces nothing, and goes on past a file that cannot be renamed.
+func Rename(paths []string, names labels.Names) (first error) {
+	for output, path := range paths {
+		named := filepath.Join(filepath.Dir(path), names.File(output))
+		if named == path {
+			continue
+		}
+		// Where case is ignored, a name that differs only in case finds the file itself.
+		old, _ := os.Lstat(path)
+		if other, err := os.Lstat(named); err == nil && !os.SameFile(old, other) {
+			first = cmp.Or(first, error(existsError(named+" already exists: choose another name")))
+		} else if err := os.Rename(path, named); err != nil {
+			first = cmp.Or(first, err)
+		} else {
+			paths[output] = named
+		}
+	}
+	return first
 }
 
 // freeName turns source-3.wav into old-source-3.wav, or old2-source-3.wav if that is taken.

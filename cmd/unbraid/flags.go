@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
 
+	"unbraid/audio/file"
 	"unbraid/separator"
+	"unbraid/separator/array"
 	"unbraid/separator/preset"
 )
 
@@ -14,13 +17,13 @@ import (
 // text, so that they are read as presets are, and "" is a flag not given.
 type tuningFlags struct {
 	Method    string `placeholder:"NAME" help:"auto (the default), dlp, direct, lp, gcca, cca or room."`
-	Sources   *int   `placeholder:"N" help:"How many sources to separate. Default: counted in the signal, or else 2."`
+	Sources   *int   `placeholder:"N" help:"How many sources to separate. Default: counted as they are heard."`
 	Preset    string `placeholder:"NAME|FILE" help:"Settings to start from: ${presets}, or a preset file. Flags override it."`
 	Lookahead string `placeholder:"32ms" help:"How far streaming output may look ahead. Longer separates rooms better."`
 	Denoise   *bool  `negatable:"" help:"Trade a little leakage for less noise and echo."`
 
-	Mu        string `placeholder:"X" help:"Step size, for dlp, direct and lp."`
-	Beta      string `placeholder:"X" help:"Forgetting factor per sample, below 1. Sets the three that follow."`
+	Mu        string `placeholder:"X" help:"Step size. In a room, how fast the filters move to the newest solution."`
+	Beta      string `placeholder:"X" help:"Forgetting factor per sample, below 1: the memory. Sets the three that follow."`
 	BetaE     string `placeholder:"X" help:"Forgetting factor of the first predictor's error power."`
 	BetaY     string `placeholder:"X" help:"Forgetting factor of the output power."`
 	BetaF     string `placeholder:"X" help:"Forgetting factor of the second predictor's error power."`
@@ -117,10 +120,8 @@ func parsePositive(text string) (float64, error) {
 
 func (f tuningFlags) warnOfUnused(p separator.Params) {
 	method := p.WithDefaults(separator.MinRate).Method
-	if method == separator.Auto {
-		p.Method = separator.GCCA // the one of its two that has controls
-	}
 	c := p.Controls()
+	c.Lags = c.Lags || method == separator.Auto // for when it chooses gcca
 	for _, flag := range []struct {
 		name        string
 		given, used bool
@@ -136,15 +137,25 @@ func (f tuningFlags) warnOfUnused(p separator.Params) {
 	}
 }
 
-// channelsFlag picks the microphones.
-type channelsFlag struct {
-	Channels string `placeholder:"LIST" help:"The channels that are microphones, counted from 1, as in 2-5 or 1,3. Default: all."`
+// micFlags pick the microphones, and say where they are.
+type micFlags struct {
+	Channels string `placeholder:"LIST" help:"The channels that are microphones, counted from 1, as in 2-5 or 1,3. Default: the array's, or all."`
+	Array    string `placeholder:"NAME|FILE" help:"Where the microphones are, to give each talker's direction: ${arrays}, circle:6,9.3cm (count, diameter), line:4,5cm (count, spacing), or a file of x y z in metres."`
 }
 
-// channels are counted from 0; nil is all.
-func (f channelsFlag) channels() (channels []int, err error) {
+// parse gives the channels, counted from 0, and the array. Either may be zero.
+func (f micFlags) parse() (channels []int, geometry array.Array, err error) {
 	err = parseFlag("channels", f.Channels, preset.ParseChannels, &channels)
-	return channels, err
+	return channels, geometry, cmp.Or(err, parseFlag("array", f.Array, array.Load, &geometry))
+}
+
+type rawFlag struct {
+	Raw string `placeholder:"s16le,4,16000" help:"The input has no header: its samples (s16le, s24le, s32le or f32le), channels and rate."`
+}
+
+func (f rawFlag) parse() (raw file.Raw, err error) {
+	err = parseFlag("raw", f.Raw, file.ParseRaw, &raw)
+	return raw, err
 }
 
 // takeFlags name a recording or a demo.
@@ -152,12 +163,15 @@ type takeFlags struct {
 	Files     []string `arg:"" optional:"" name:"file" help:"A WAV or FLAC file, one file per microphone, or - for standard input."`
 	Demo      string   `placeholder:"NAME" help:"Use a built-in demo: ${demos}."`
 	Reference []string `sep:"none" placeholder:"FILE,..." help:"The true sources, to score the outputs against."`
+	Sync      bool     `help:"The files come from different recorders: align them to the first. With separate it needs --offline."`
 }
 
 func (f takeFlags) check() error {
 	switch {
 	case f.Demo != "" && len(f.Files) > 0:
 		return usagef("give files or --demo, not both")
+	case f.Sync && len(f.Files) < 2:
+		return usagef("--sync aligns the files of several recorders: give two files or more")
 	case len(f.Reference) > 0 && len(f.Files) == 0:
 		return usagef("--reference goes with input files: a demo knows its own sources")
 	case f.Demo != "" && !slices.Contains(strings.Split(demoNames(), ", "), f.Demo):

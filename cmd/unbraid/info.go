@@ -7,11 +7,11 @@ import (
 	"math"
 
 	"unbraid/audio"
-	"unbraid/audio/file"
 )
 
 type infoCommand struct {
 	Files []string `arg:"" name:"file" help:"A WAV or FLAC file, one file per microphone, or - for standard input."`
+	Input rawFlag  `embed:""`
 	Print jsonFlag `embed:""`
 }
 
@@ -27,7 +27,11 @@ type infoResult struct {
 }
 
 func (c *infoCommand) Run() error {
-	reader, err := file.Open(c.Files...)
+	raw, err := c.Input.parse()
+	if err != nil {
+		return err
+	}
+	reader, err := raw.Open(c.Files...)
 	if err != nil {
 		return err
 	}

@@ -2,33 +2,28 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
-	"time"
 
 	"unbraid/audio"
 	"unbraid/audio/device"
 	"unbraid/separator"
+	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
 )
 
-const watchTime = 200 * time.Millisecond
-
 type liveCommand struct {
-	Device   string       `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
-	Rate     int          `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
-	Mics     channelsFlag `embed:""`
-	Duration string       `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
-	Out      string       `short:"o" placeholder:"DIR" help:"Record input.wav, source-1.wav and so on in this folder."`
-	Force    bool         `help:"Replace the files of an earlier run."`
-	Listen   *int         `placeholder:"N" help:"Play output N, or the mixture for 0. Use headphones."`
-	Output   string       `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
-	Print    jsonFlag     `embed:""`
-	Tuning   tuningFlags  `embed:"" group:"Separation"`
+	Device   string      `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
+	Rate     int         `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
+	Mics     micFlags    `embed:""`
+	Duration string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
+	Record   outputFlags `embed:""`
+	Listen   *int        `placeholder:"N" help:"Play output N, or the mixture for 0. Use headphones."`
+	Output   string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
+	Print    jsonFlag    `embed:""`
+	Tuning   tuningFlags `embed:"" group:"Separation"`
 }
 
 func checkRate(rate int) error {
@@ -42,7 +37,7 @@ func checkRate(rate int) error {
 }
 
 func (c *liveCommand) Run() error {
-	config, err := c.config()
+	config, geometry, err := c.config()
 	if err != nil {
 		return err
 	}
@@ -52,175 +47,115 @@ func (c *liveCommand) Run() error {
 	}
 	ctx, stop := untilInterrupted()
 	defer stop()
+	results, err := c.Record.connect(ctx, &config.Record)
+	if err != nil {
+		return err
+	}
 	makeRoomForAudio()
 	keepHeapTight()
-	want := audio.Format{Rate: c.Rate}
-	if config.Channels != nil {
-		want.Channels = slices.Max(config.Channels) + 1
-	}
-	capture, err := device.OpenCapture(c.Device, want)
+	capture, err := device.OpenCapture(c.Device, audio.Format{Rate: c.Rate, Channels: channelsToOpen(config.Channels, geometry)})
 	if err != nil {
 		return err
 	}
 	// The files are complete by the time that the devices close.
 	defer func() { _ = capture.Close() }()
 	warnAll(capture.Warnings())
+	run := liveRun{device: capture.Name(), to: config.Record, output: c.Record}
+	defer func() {
+		for _, p := range run.players {
+			_ = p.device.Close()
+		}
+	}()
 	config.Capture = capture
 	if config.Params, err = c.Tuning.forRun(base, capture.Format().Rate); err != nil {
 		return err
 	}
-	run := liveRun{narrator: narrator{channels: config.Channels}, device: capture.Name()}
-	if config.Listen != pipeline.Mute {
-		if run.playback, err = c.openPlayback(config); err != nil {
-			return err
-		}
-		defer func() { _ = run.playback.Close() }()
-		config.Speaker = run.playback
-	}
-	if run.session, err = pipeline.Start(config); err != nil {
+	if err = cmp.Or(run.chooseMics(&config, geometry), c.checkOutputs(config)); err != nil {
 		return err
 	}
-	err = run.follow(ctx)
-	return cmp.Or(c.Print.print(run.result()), err)
+	if err = c.start(&run, config); err != nil {
+		return err
+	}
+	if err = run.follow(ctx); errors.Is(err, errReaderGone) && !c.Print.JSON {
+		return err
+	}
+	return cmp.Or(c.Print.printTo(results, run.result()), err)
 }
 
 // config holds all that can be checked before a device is opened.
-func (c *liveCommand) config() (pipeline.Config, error) {
-	config := pipeline.Config{Record: pipeline.Folder{Dir: c.Out, Force: c.Force}}
-	switch {
-	case c.Listen == nil && c.Output != "":
+func (c *liveCommand) config() (config pipeline.Config, geometry array.Array, err error) {
+	if config.Listen = listenTo(c.Listen); c.Listen == nil && c.Output != "" {
 		config.Listen = 1
-	case c.Listen == nil:
-	case *c.Listen < 0:
-		return config, usagef("--listen: there is no output %d: outputs count from 1, and 0 is the mixture", *c.Listen)
-	case *c.Listen == 0:
-		config.Listen = pipeline.Mixture
-	default:
-		config.Listen = pipeline.Listen(*c.Listen)
 	}
-	var err error
-	config.Channels, err = c.Mics.channels()
-	return config, cmp.Or(err, checkRate(c.Rate), parseFlag("duration", c.Duration, preset.ParseDuration, &config.Duration))
+	config.Estimate = c.Print.JSON
+	var recordErr error
+	config.Record, recordErr = c.Record.folder(c.Mics.Array, c.Tuning.Preset)
+	config.Channels, geometry, err = c.Mics.parse()
+	return config, geometry, cmp.Or(err, recordErr, checkRate(c.Rate),
+		checkOutput("listen", c.Listen, separator.MaxMics),
+		parseFlag("duration", c.Duration, preset.ParseDuration, &config.Duration))
 }
 
-func (c *liveCommand) openPlayback(config pipeline.Config) (*device.Playback, error) {
-	format := config.Capture.Format()
-	if most := cmp.Or(config.Params.Sources, len(config.Channels), format.Channels); int(config.Listen) > most {
-		return nil, usagef("--listen: there is no output %d: give 1 to %d, or 0 for the mixture", config.Listen, most)
+func listenTo(flag *int) pipeline.Listen {
+	switch {
+	case flag == nil:
+		return pipeline.Mute
+	case *flag == 0:
+		return pipeline.Mixture
 	}
-	playback, err := device.OpenPlayback(c.Output, format.Rate)
-	if err != nil {
-		return nil, fmt.Errorf("cannot listen: %w", err)
-	}
-	notef("Listening on %s. Use headphones: loudspeakers feed back into the microphones.", playback.Name())
-	return playback, nil
+	return pipeline.Listen(*flag)
 }
 
-// liveRun reports on a session while it runs.
-type liveRun struct {
-	session  *pipeline.Session
-	playback *device.Playback // nil when nobody listens
-	device   string
-	narrator narrator
-
-	now          pipeline.Snapshot
-	delay        time.Duration // as it last was while sound ran
-	playbackLost error
+func checkOutput(name string, flag *int, most int) error {
+	if flag != nil && (*flag < 0 || *flag > most) {
+		return usagef("--%s: there is no output %d: give 1 to %d, or 0 for the mixture", name, *flag, most)
+	}
+	return nil
 }
 
-// follow returns when the session has ended, with all that went wrong.
-func (r *liveRun) follow(ctx context.Context) error {
-	r.session.Snapshot(&r.now)
-	r.delay = r.now.Delay
-	notef("Separating %s of %s at %d Hz. Ctrl-C stops.", count(r.now.Format.Channels, "channel"), r.device, r.now.Format.Rate)
-	if r.playback == nil && !r.now.Recording.Active {
-		warnf("nothing is played or recorded: add --listen N or -o DIR")
+func (c *liveCommand) checkOutputs(config pipeline.Config) error {
+	most := cmp.Or(config.Params.Sources, len(config.Channels), config.Capture.Format().Channels)
+	return cmp.Or(checkOutput("listen", c.Listen, most))
+}
+
+// channelsToOpen is 0, for the device's own number, unless flags name channels.
+func channelsToOpen(chosen []int, geometry array.Array) int {
+	named := slices.Concat(chosen, geometry.Channels)
+	if len(named) == 0 {
+		return 0
 	}
-	ticker := time.NewTicker(watchTime)
-	defer ticker.Stop()
-	for useful := true; useful; {
-		select {
-		case <-ticker.C:
-			useful = r.look()
-			r.delay = r.now.Delay
-		case <-ctx.Done():
-			useful = false
-		case <-r.session.Done():
-			useful = false
+	return max(slices.Max(named)+1, len(geometry.Mics))
+}
+
+// chooseMics lets the array pick its channels, or suggests one.
+func (r *liveRun) chooseMics(config *pipeline.Config, geometry array.Array) (err error) {
+	width := config.Capture.Format().Channels
+	if geometry.Mics != nil {
+		r.geometry, err = geometry.Pick(config.Channels, width)
+		config.Channels = r.geometry.Channels
+	} else {
+		if config.Channels != nil {
+			width = 0 // the device may have more than were opened
+		}
+		if known, is := array.Suggest(r.device, width); is {
+			notef("This looks like a %s: --array %s picks its raw channels and gives each talker's direction.", known.Title, known.Name)
 		}
 	}
-	lost := r.session.Stop()
-	r.look()
-	noteSetAside(r.now.Recording.SetAside)
-	if onTerminal {
-		fmt.Fprint(os.Stderr, eraseLine)
-	}
-	if recording := r.now.Recording; lost != nil && recording.Dir != "" && recording.Err == nil {
-		lost = fmt.Errorf("%w; the recording in %s is complete up to there", lost, recording.Dir)
-	}
-	return errors.Join(lost, r.now.Recording.Err, r.playbackLost)
+	r.narrator.channels = config.Channels
+	return err
 }
 
-// look tells the user what is new, and reports whether the run still serves them.
-func (r *liveRun) look() bool {
-	before := r.now
-	r.session.Snapshot(&r.now)
-	now := &r.now
-	// While a method is learning, its sources often look alike for a moment.
-	now.Status.TooAlike = now.Status.TooAlike && now.Format.Duration(now.Frames) > 10*time.Second
-	r.narrator.tell(now.Findings)
-	if now.Dropped > 0 && before.Dropped == 0 {
-		warnf("input was dropped because the machine fell behind; silence stands in for it")
+// start opens the devices that are played to, and then the session.
+func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
+	rate := config.Capture.Format().Rate
+	if config.Listen != pipeline.Mute {
+		playback, err := device.OpenPlayback(c.Output, rate)
+		if err != nil {
+			return fmt.Errorf("cannot listen: %w", err)
+		}
+		config.Speaker, run.players = playback, append(run.players, &player{job: "listening", device: playback})
+		notef("Listening on %s. Use headphones: loudspeakers feed back into the microphones.", playback.Name())
 	}
-	if now.Recording.Lost > 0 && before.Recording.Lost == 0 {
-		warnf("the disk fell behind; silence stands in for what the recording missed")
-	}
-	if r.playback != nil && r.playbackLost == nil && r.playback.Err() != nil {
-		r.playbackLost = r.playback.Err()
-		warnf("listening has stopped: %v", r.playbackLost)
-	}
-	listening := r.playback != nil && r.playbackLost == nil
-	if now.Recording.Err != nil && before.Recording.Err == nil && listening {
-		warnf("recording has stopped, and listening goes on: %v", now.Recording.Err)
-	}
-	if onTerminal {
-		fmt.Fprintf(os.Stderr, eraseLine+"%v  %s  delay %d ms  load %.0f%%  dropped %d  underruns %d",
-			now.Format.Duration(now.Frames).Truncate(time.Second), now.Method, now.Delay.Milliseconds(), 100*now.Load, now.Dropped, now.Underruns)
-	}
-	return listening || now.Recording.Active || r.playbackLost == nil && now.Recording.Err == nil
-}
-
-type liveResult struct {
-	Device      string  `json:"device"`
-	Rate        int     `json:"rate"`
-	Channels    int     `json:"channels"`
-	Frames      int64   `json:"frames"`
-	Dropped     int64   `json:"dropped_frames"`
-	Unrecorded  int64   `json:"unrecorded_frames"`
-	Underruns   int64   `json:"underruns"`
-	LatencyMS   float64 `json:"latency_ms"`
-	LookaheadMS float64 `json:"lookahead_ms"`
-	findingsResult
-	Folder string `json:"folder,omitempty"`
-}
-
-func (r *liveRun) result() liveResult {
-	now := &r.now
-	return liveResult{
-		Device: r.device, Rate: now.Format.Rate, Channels: now.Format.Channels,
-		Frames: now.Frames, Dropped: now.Dropped, Unrecorded: now.Recording.Lost, Underruns: now.Underruns,
-		LatencyMS: milliseconds(r.delay), LookaheadMS: milliseconds(now.Lookahead),
-		findingsResult: r.narrator.result(), Folder: now.Recording.Dir,
-	}
-}
-
-func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
-
-func (r liveResult) text() string {
-	text := fmt.Sprintf("Separated %.1f s into %s with %s: delay %.0f ms, %d frames dropped, %s.\n",
-		float64(r.Frames)/float64(r.Rate), count(r.Sources, "source"), r.Method, r.LatencyMS, r.Dropped, count(int(r.Underruns), "underrun"))
-	if r.Folder != "" {
-		text += "The recording is in " + r.Folder + ".\n"
-	}
-	return text
+	run.session, err = pipeline.Start(config)
+	return err
 }

@@ -19,6 +19,7 @@ import (
 
 	"unbraid/audio/scene"
 	"unbraid/cmd/unbraid/internal/paper"
+	"unbraid/separator/array"
 	"unbraid/separator/preset"
 )
 
@@ -36,7 +37,9 @@ const description = `Unbraid takes the signals of several microphones and gives 
 Examples:
   unbraid                                   open the window
   unbraid separate take.wav -o out          write out/source-1.wav and so on
-  unbraid live --channels 2-5 --listen 1    hear one talker of the default input`
+  unbraid live --channels 2-5 --listen 1    hear one talker of the default input
+  unbraid separate meeting.wav -o out --offline --labels out/turns.rttm
+                                            a file per person, and who spoke when`
 
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
@@ -58,7 +61,7 @@ var errInterrupted = errors.New("interrupted")
 
 func main() {
 	err := run(os.Args[1:])
-	if err == nil {
+	if err == nil || errors.Is(err, errReaderGone) {
 		return
 	}
 	if errors.Is(err, fs.ErrExist) && !strings.Contains(err.Error(), "--force") {
@@ -77,7 +80,7 @@ func main() {
 func run(args []string) error {
 	parser, err := kong.New(new(commands), kong.Name("unbraid"), kong.Description(description),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}),
-		kong.Vars{"version": "unbraid " + buildVersion(), "demos": demoNames(), "presets": strings.Join(preset.Names(), ", ")})
+		kong.Vars{"version": "unbraid " + buildVersion(), "demos": demoNames(), "arrays": arrayNames(), "presets": strings.Join(preset.Names(), ", ")})
 	if err != nil {
 		return err
 	}
@@ -118,6 +121,14 @@ func demoNames() string {
 	var names []string
 	for _, demo := range scene.Demos() {
 		names = append(names, demo.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+func arrayNames() string {
+	var names []string
+	for _, a := range array.Named() {
+		names = append(names, a.Name)
 	}
 	return strings.Join(names, ", ")
 }

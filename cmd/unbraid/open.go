@@ -8,12 +8,12 @@ import (
 
 // windowCommand is `unbraid` on its own.
 type windowCommand struct {
-	Take   takeFlags    `embed:""`
-	Device string       `placeholder:"NAME" help:"Start on this input device."`
-	Rate   int          `placeholder:"HZ" help:"The device's sample rate. Default: its own."`
-	Output string       `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
-	Mics   channelsFlag `embed:""`
-	Tuning tuningFlags  `embed:"" group:"Separation"`
+	Take   takeFlags   `embed:""`
+	Device string      `placeholder:"NAME" help:"Start on this input device."`
+	Rate   int         `placeholder:"HZ" help:"The device's sample rate. Default: its own."`
+	Output string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
+	Mics   micFlags    `embed:""`
+	Tuning tuningFlags `embed:"" group:"Separation"`
 }
 
 func (c *windowCommand) Run() error {
@@ -35,12 +35,13 @@ func (c *windowCommand) options() (windowOptions, error) {
 	o := windowOptions{
 		Files: c.Take.Files, References: c.Take.references(), Demo: c.Take.Demo,
 		Device: c.Device, Output: c.Output, Rate: c.Rate, Version: buildVersion(),
+		Array: c.Mics.Array, Sync: c.Take.Sync,
 	}
 	if c.Device != "" && (c.Take.Demo != "" || len(c.Take.Files) > 0) {
 		return o, usagef("give one input: files, --device or --demo")
 	}
 	var err error
-	o.Channels, err = c.Mics.channels()
+	o.Channels, _, err = c.Mics.parse()
 	if err = cmp.Or(err, c.Take.check(), checkRate(c.Rate)); err != nil || c.Tuning == (tuningFlags{}) {
 		return o, err
 	}

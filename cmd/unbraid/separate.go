@@ -12,22 +12,31 @@ import (
 	"github.com/schollz/progressbar/v3"
 
 	"unbraid/audio/scene"
+	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 )
 
 type separateCommand struct {
-	Take    takeFlags    `embed:""`
-	Out     string       `short:"o" required:"" placeholder:"DIR" help:"The folder for source-1.wav and so on."`
-	Force   bool         `help:"Replace the outputs of an earlier run. An input is never replaced."`
-	Offline bool         `help:"Learn from the whole file first, for the best result from its first second."`
-	Mics    channelsFlag `embed:""`
-	Print   jsonFlag     `embed:""`
-	Tuning  tuningFlags  `embed:"" group:"Separation"`
+	Take    takeFlags   `embed:""`
+	Output  outputFlags `embed:""`
+	Offline bool        `help:"Learn from the whole file first, for the best result from its first second."`
+	Input   rawFlag     `embed:""`
+	Mics    micFlags    `embed:""`
+	Print   jsonFlag    `embed:""`
+	Tuning  tuningFlags `embed:"" group:"Separation"`
+}
+
+// separateRun is a job, and what its report needs besides.
+type separateRun struct {
+	pipeline.Job
+	channels []int // nil is all
+	geometry array.Array
 }
 
 func (c *separateCommand) Run() error {
-	channels, err := c.Mics.channels()
-	if err = cmp.Or(err, c.Take.check()); err != nil {
+	files, filesErr := c.files()
+	to, err := c.Output.folder(c.Mics.Array, c.Tuning.Preset)
+	if err = cmp.Or(filesErr, err); err != nil {
 		return err
 	}
 	base, err := c.Tuning.settings()
@@ -35,47 +44,114 @@ func (c *separateCommand) Run() error {
 		return err
 	}
 	preferHugePages()
-	take, err := c.open(channels)
+	// Until there are files to complete, Ctrl-C may simply end the program.
+	run, err := c.open(context.Background(), files)
 	if err != nil {
 		return err
 	}
+	take := run.Take
 	defer func() { _ = take.Close() }() // it was only read
 	if take.Format().Duration(take.Frames()) > time.Minute || take.Frames() == 0 {
 		keepHeapTight()
 	}
-	params, err := c.Tuning.forRun(base, take.Format().Rate)
+	if run.Params, err = c.Tuning.forRun(base, take.Format().Rate); err != nil {
+		return err
+	}
+	run.To, run.Offline, run.Estimate = to, c.Offline, c.Print.JSON
+	return c.separate(run)
+}
+
+// files holds all that can be checked of the input before it is opened.
+func (c *separateCommand) files() (pipeline.Files, error) {
+	files := pipeline.Files{Paths: c.Take.Files, References: c.Take.references(), Sync: c.Take.Sync}
+	switch {
+	case c.Output.Out == "" && c.Output.Labels == "":
+		return files, usagef("nowhere to write: give --out DIR, or -o - for standard output")
+	case c.Take.Demo == "" && len(files.Paths) == 0:
+		return files, usagef("nothing to separate: give a file, one file per microphone, - for standard input, or --demo NAME")
+	case files.Sync && !c.Offline:
+		return files, usagef("--sync reads the whole files first: add --offline")
+	case c.Input.Raw != "" && len(files.Paths) == 0:
+		return files, usagef("--raw describes input files: a demo needs none")
+	}
+	var micsErr, rawErr error
+	files.Channels, files.Array, micsErr = c.Mics.parse()
+	files.Raw, rawErr = c.Input.parse()
+	return files, cmp.Or(micsErr, rawErr, c.Take.check())
+}
+
+func (c *separateCommand) open(ctx context.Context, files pipeline.Files) (run separateRun, err error) {
+	if c.Take.Demo != "" {
+		return c.openDemo(files.Channels, files.Array)
+	}
+	if run.Take, err = files.Open(ctx); err != nil {
+		return run, err
+	}
+	if run.channels, run.geometry = files.Channels, run.Take.Array(); run.geometry.Mics != nil {
+		run.channels = run.geometry.Channels
+	}
+	for _, a := range run.Take.Alignments() {
+		notef("%s began %+.3f s from %s, and its clock drifts by %+.1f ppm.", a.Path, a.Offset.Seconds(), files.Paths[0], a.Drift)
+	}
+	if !files.Sync && c.Input.Raw == "" && pipeline.NeedsSync(ctx, files.Paths) {
+		warnf("the files seem not to share a clock, which spoils separation: if they come from different recorders, add --offline --sync")
+	}
+	return run, nil
+}
+
+func (c *separateCommand) openDemo(channels []int, geometry array.Array) (run separateRun, err error) {
+	demo, err := scene.Open(c.Take.Demo)
+	if err != nil {
+		return run, err
+	}
+	if geometry.Mics != nil {
+		if geometry, err = geometry.Pick(channels, demo.Format().Channels); err != nil {
+			return run, err
+		}
+		channels = geometry.Channels
+	}
+	if run.Take, err = pipeline.DemoTake(demo, channels); err != nil {
+		return run, err
+	}
+	if sources := min(len(demo.Sources()), run.Take.Format().Channels); c.Tuning.Sources == nil && c.Tuning.Preset == "" {
+		c.Tuning.Sources = &sources
+	}
+	if run.channels, run.geometry = channels, geometry; geometry.Mics == nil {
+		run.geometry = demoArray(c.Take.Demo, channels)
+	}
+	return run, nil
+}
+
+// demoArray is where these channels of a demo are, if it has an array.
+func demoArray(name string, channels []int) array.Array {
+	geometry := array.Array{Name: name}
+	for _, demo := range scene.Demos() {
+		for _, p := range demo.Array {
+			if demo.Name == name {
+				geometry.Channels = append(geometry.Channels, len(geometry.Mics))
+				geometry.Mics = append(geometry.Mics, array.Position{X: p[0], Y: p[1], Z: p[2]})
+			}
+		}
+	}
+	picked, _ := geometry.Pick(channels, len(geometry.Mics)) // it fails only if there is none
+	return picked
+}
+
+func (c *separateCommand) separate(run separateRun) error {
+	ctx, stop := untilInterrupted()
+	defer stop()
+	results, err := c.Output.connect(ctx, &run.To)
 	if err != nil {
 		return err
 	}
-	return c.separate(pipeline.Job{
-		Take: take, Params: params, Offline: c.Offline, To: pipeline.Folder{Dir: c.Out, Force: c.Force},
-	}, channels)
-}
-
-func (c *separateCommand) open(channels []int) (*pipeline.Take, error) {
-	if len(c.Take.Files) > 0 {
-		return pipeline.OpenTake(c.Take.Files, c.Take.references(), channels)
+	format := run.Take.Format()
+	if !run.Offline {
+		noteStreamWidth(run.To, run.Params.Sources, format.Channels)
 	}
-	if c.Take.Demo == "" {
-		return nil, usagef("nothing to separate: give a file, one file per microphone, - for standard input, or --demo NAME")
-	}
-	demo, err := scene.Open(c.Take.Demo)
-	if err != nil {
-		return nil, err
-	}
-	if sources := min(len(demo.Sources()), cmp.Or(len(channels), demo.Format().Channels)); c.Tuning.Sources == nil && c.Tuning.Preset == "" {
-		c.Tuning.Sources = &sources
-	}
-	return pipeline.DemoTake(demo, channels)
-}
-
-func (c *separateCommand) separate(job pipeline.Job, channels []int) error {
-	ctx, stop := untilInterrupted()
-	defer stop()
 	if onTerminal {
-		job.Progress = newProgress(job)
+		run.Progress = newProgress(run.Job)
 	}
-	report, err := pipeline.Separate(ctx, job)
+	report, err := pipeline.Separate(ctx, run.Job)
 	if onTerminal {
 		fmt.Fprint(os.Stderr, eraseLine)
 	}
@@ -83,26 +159,40 @@ func (c *separateCommand) separate(job pipeline.Job, channels []int) error {
 	if errors.Is(err, context.Canceled) {
 		err = errInterrupted
 	}
-	format := job.Take.Format()
-	if err != nil && report.Frames > 0 {
-		return fmt.Errorf("%w; the files in %s end early, at about %.1f s", err, c.Out, format.Duration(report.Frames).Seconds())
+	if err != nil && report.Frames > 0 && run.To.Dir != "" {
+		return fmt.Errorf("%w; the files in %s end early, at about %.1f s", err, run.To.Dir, format.Duration(report.Frames).Seconds())
 	} else if err != nil {
 		return err
 	}
-	warnAll(job.Take.Warnings())
+	c.Output.warnOfClipped(report.Clipped)
+	return c.Print.printTo(results, run.conclude(report))
+}
+
+// conclude tells the user what was found, and gives the result.
+func (run separateRun) conclude(report pipeline.Report) separateResult {
+	format := run.Take.Format()
+	warnAll(run.Take.Warnings())
 	if report.Streamed {
 		warnf("--offline was not used: a needed channel fails for a part of the take, or the DC offset jumps, and only streaming follows that")
 	}
-	n := narrator{channels: channels}
+	n := narrator{channels: run.channels, mics: format.Channels}
 	n.tell(report.Findings)
+	noteNoDirections(run.geometry, report.Findings)
+	if misfits(run.geometry, report.Findings) {
+		warnOfMisfit(run.geometry)
+	}
 	r := separateResult{
 		Rate: format.Rate, Channels: format.Channels, Frames: report.Frames,
-		findingsResult: n.result(), Files: report.Files,
+		findingsResult: n.result(), Files: append([]string{}, report.Files...),
+	}
+	r.Talkers, r.Clipped, r.Labels = talkersOf(report.Findings, report.Index, run.geometry, run.To.Names), report.Clipped, run.To.Labels
+	for _, a := range run.Take.Alignments() {
+		r.Sync = append(r.Sync, alignment{a.Path, a.Offset.Seconds(), a.Drift})
 	}
 	for _, s := range report.Scores {
 		r.Scores = append(r.Scores, score{s.Reference + 1, s.Index, s.FinalIndex, s.SISDR, s.SISDRGain, s.SDR, s.SDRGain})
 	}
-	return c.Print.print(r)
+	return r
 }
 
 // newProgress draws a bar, or a spinner while the amount of work is not known.
@@ -134,8 +224,15 @@ type separateResult struct {
 	Channels int   `json:"channels"`
 	Frames   int64 `json:"frames"`
 	findingsResult
-	Files  []string `json:"files"`
-	Scores []score  `json:"scores,omitempty"`
+	Files  []string    `json:"files"`
+	Scores []score     `json:"scores,omitempty"`
+	Sync   []alignment `json:"sync,omitempty"`
+}
+
+type alignment struct {
+	File   string  `json:"file"`
+	Offset float64 `json:"offset_seconds"`
+	Drift  float64 `json:"drift_ppm"`
 }
 
 type score struct {
@@ -150,12 +247,20 @@ type score struct {
 
 func (r separateResult) text() string {
 	var text strings.Builder
-	for k, path := range r.Files {
-		text.WriteString(path)
-		if k < len(r.Scores) {
-			text.WriteString("  " + r.Scores[k].text())
+	for k := range r.Sources {
+		words := []string{fmt.Sprintf("output %d", k+1)}
+		if k < len(r.Files) {
+			words[0] = r.Files[k]
 		}
-		text.WriteString("\n")
+		if direction := directionText(r.Talkers, k+1); direction != "" {
+			words = append(words, direction)
+		}
+		if k < len(r.Scores) {
+			words = append(words, r.Scores[k].text())
+		}
+		if k < len(r.Files) || len(words) > 1 {
+			text.WriteString(strings.Join(words, "  ") + "\n")
+		}
 	}
 	return text.String()
 }

@@ -14,6 +14,8 @@ var errNoDisplay = errors.New("no display")
 type windowOptions struct {
 	Files, References    []string
 	Device, Output, Demo string
+	Array                string // as array.Load takes it
+	Sync                 bool
 	Rate                 int
 	Channels             []int // counted from 0
 	Params               *separator.Params

@@ -65,7 +65,7 @@ func TestRemovesOffsetWithoutColouring(t *testing.T) {
 		"offset from 3 s": {span(tones(10), 3, 10, addOffset), 5, -50},
 	} {
 		conditioner := New(rate, mics)
-		if got := errorDB(run(conditioner, c.x), tones(10), c.from); !(got < c.limit) || conditioner.Report() != (Report{}) {
+		if got := errorDB(run(conditioner, c.x), tones(10), c.from); !(got < c.limit) || conditioner.Report() != (Report{Sounded: true}) {
 			t.Errorf("%s: error %.1f dB, report %+v", name, got, conditioner.Report())
 		}
 	}
@@ -86,7 +86,7 @@ func TestSilenceIsNotAFaultAndStaysSilent(t *testing.T) {
 	x := span(span(tones(6), 0, 6, addOffset), 2, 6, func(f []float32) { clear(f) })
 	c := New(rate, mics)
 	y := run(c, slices.Concat(make([]float32, rate*mics), x))
-	if c.Report() != (Report{}) || c.InUse() != separator.AllMics(mics) || slices.Max(y[4*rate*mics:]) != 0 || slices.Min(y[4*rate*mics:]) != 0 {
+	if c.Report() != (Report{Silent: true, Sounded: true}) || c.InUse() != separator.AllMics(mics) || slices.Max(y[4*rate*mics:]) != 0 || slices.Min(y[4*rate*mics:]) != 0 {
 		t.Errorf("report %+v, in use %b", c.Report(), c.InUse())
 	}
 }
@@ -142,7 +142,7 @@ func TestHealthyArraysKeepEveryChannel(t *testing.T) {
 		"scaled as 32-bit integers":     func(f []float32) { f[0], f[1], f[2] = f[0]*2e9, f[1]*2e9, f[2]*2e9 },
 	} {
 		c := New(rate, mics)
-		if run(c, span(tones(5), 0, 5, shape)); c.InUse() != separator.AllMics(mics) || c.Report() != (Report{}) {
+		if run(c, span(tones(5), 0, 5, shape)); c.InUse() != separator.AllMics(mics) || c.Report().LeftOut() != 0 {
 			t.Errorf("%s: in use %03b, report %+v", name, c.InUse(), c.Report())
 		}
 	}
@@ -210,17 +210,8 @@ func TestSurveySaysWhetherOneConditioningServesATake(t *testing.T) {
 	} {
 		s := NewSurvey(rate, mics)
 		run(s.Conditioner, c.x)
-		if dead, _, steady := s.Faults(c.needed); dead != c.dead || steady != c.steady {
-			t.Errorf("%s: dead %03b, steady %v", name, dead, steady)
+		if r, steady := s.Findings(c.needed); r.LeftOut() != c.dead || steady != c.steady {
+			t.Errorf("%s: dead %03b, steady %v", name, r.Dead, steady)
 		}
 	}
-}
-
-func BenchmarkConditioner(b *testing.B) {
-	x := tones(1)
-	y, c := make([]float32, len(x)), New(rate, mics)
-	for b.Loop() {
-		c.ProcessAll(y, x)
-	}
-	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(x)), "ns/sample")
 }

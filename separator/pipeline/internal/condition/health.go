@@ -1,155 +1,152 @@
 package condition
 
-import (
-	"math"
-
-	"unbraid/separator"
-)
+import "unbraid/separator"
 
 const (
-	deadBelow    = 3e-7 // a dead channel's power, as a share of the loudest channel's
-	aliveAbove   = 1e-6 // as a share of the loudest of late
-	loudPerTick  = 0.999
-	copyResidual = 1e-9 // far below the self-noise of any two real microphones
-	printLength  = 24   // frames of a tick on which channels are compared
+	deadBelow   = 3e-7 // a dead channel's energy, as a share of the loudest channel's
+	aliveAbove  = 1e-6 // as a share of the loudest of late
+	loudPerTick = 0.999
 
 	// Ticks of sound. A fault that is there from the start is acted on at once.
 	// A channel that has worked gets longer, since in a clean mixture a pause
 	// can make it silent or equal to another, and longer each time it revives.
-	quickTicks   = 3
-	provenTicks  = 30
-	deadTicks    = TicksPerSecond
-	copiedTicks  = 3 * TicksPerSecond
-	mostPatience = 8
-	reportTicks  = 25
-)
+	quickTicks     = 3
+	provenTicks    = 30
+	deadTicks      = TicksPerSecond
+	deadTrackTicks = 30 * TicksPerSecond
+	copiedTicks    = 3 * TicksPerSecond
+	mostPatience   = 8
+	reportTicks    = 25
 
-type fault int
-
-const (
-	none fault = iota
-	dead
-	copied
+	// soundedChanges of level show that a channel holds more than a steady noise.
+	soundedChanges = 10
 )
 
 type channel struct {
-	variance float64
-	print    [printLength]float64
+	energy  float64
+	sketch  sketch
+	run     steadyRun
+	deaf    fault // none, unplugged or static
+	crackle crackle
+	mix     mixEvidence
+
+	changes int  // runs that have ended, up to soundedChanges
+	track   bool // it has sounded, and its level follows no other channel's
 
 	fault    fault // for which it is left out
 	suspect  int   // ticks in a row that showed a fault
 	outFor   int   // ticks since it was left out
 	healthy  int   // ticks that showed none
 	patience int
-	outTicks [copied + 1]int64 // over the whole stream, by fault
+	outTicks [faults]int64 // over the whole stream, by fault
 }
 
-// health finds dead and copied channels. Ticks in which no channel has sound
-// are no evidence either way.
+func (c *channel) hasSounded() bool { return c.changes >= soundedChanges }
+
+// health finds faulty channels. It sees only ticks in which some channel has
+// sound: the others are no evidence either way.
 type health struct {
-	channels   []channel
-	tick       int
-	loud       float64
-	soundTicks int64
+	channels []channel
+	history  *history
+	balance  balance
+	mono     mono
+	onTrial  int // the channel last tried as a processed one
+	loud     float64
+
+	on             separator.MicSet
+	noisy          separator.MicSet // channels whose level says nothing of the sound
+	changed        separator.MicSet // channels whose run ended in the tick before
+	leftOut, muted separator.MicSet
+	everMuted      bool
+	report         Report
 }
 
-func newHealth(mics, tick int) health {
-	h := health{channels: make([]channel, mics), tick: tick}
+func newHealth(mics, tick int) *health {
+	h := &health{channels: make([]channel, mics), history: newHistory(mics, tick)}
+	h.mono = newMono(h.history)
 	for i := range h.channels {
-		h.channels[i].patience = 1
+		h.channels[i].patience, h.channels[i].crackle.patience = 1, 1
 	}
 	return h
 }
 
-// sample keeps the frames that fall on the tick's print. The first of frames
-// is frame number start of the tick.
-func (h *health) sample(frames []float32, start int) {
-	mics, stride := len(h.channels), h.tick/printLength
-	end := start + len(frames)/mics
-	for k := (start + stride - 1) / stride; k < printLength && k*stride < end; k++ {
-		for mic, v := range frames[(k*stride-start)*mics:][:mics] {
-			h.channels[mic].print[k] = float64(v)
-		}
-	}
-}
-
-// judge weighs the evidence of a tick and reports whether it had sound.
-func (h *health) judge(sums []moments, on separator.MicSet) bool {
-	loudest := 0.0
-	for mic, s := range sums {
-		variance := s.squares - s.sum*s.sum/float64(h.tick)
-		// What is left of a constant is rounding and the drift of its mean.
-		if variance < 1e-4*s.squares {
-			variance = 0
-		}
-		h.channels[mic].variance = variance
-		h.channels[mic].centrePrint()
-		if on.Has(mic) {
-			loudest = max(loudest, variance)
-		}
-	}
-	if loudest == 0 {
-		return false
-	}
-	h.loud = max(h.loud*loudPerTick, loudest)
-	h.soundTicks++
-	for mic := range h.channels {
-		h.channels[mic].weigh(h.diagnose(mic, loudest, on))
-	}
-	return true
-}
-
-func (h *health) diagnose(mic int, loudest float64, on separator.MicSet) fault {
-	c := &h.channels[mic]
-	if c.variance <= deadBelow*loudest || c.fault == dead && c.variance <= aliveAbove*h.loud {
-		return dead
-	}
-	for earlier := range mic {
-		original := &h.channels[earlier]
-		if !on.Has(earlier) || original.fault != none {
-			continue
-		}
-		// With one source and no noise every channel is a multiple of every
-		// other, so a scaled copy counts only while some channel is not.
-		if gain, is := c.multipleOf(original); is && (math.Abs(gain-1) < 1e-4 || c.fault == copied || h.anyUnlike(original)) {
-			return copied
-		}
-	}
-	return none
-}
-
-// centrePrint takes out the mean, in which a copy may differ from its original.
-func (c *channel) centrePrint() {
-	sum := 0.0
-	for _, v := range &c.print {
-		sum += v
-	}
-	for k := range c.print {
-		c.print[k] -= sum / printLength
-	}
-}
-
-func (c *channel) multipleOf(other *channel) (gain float64, is bool) {
-	var own, cross, theirs float64
-	for k, v := range &c.print {
-		own += v * v
-		cross += v * other.print[k]
-		theirs += other.print[k] * other.print[k]
-	}
-	if own == 0 || theirs == 0 {
-		return 0, false
-	}
-	return cross / theirs, own-cross*cross/theirs < copyResidual*own
-}
-
-func (h *health) anyUnlike(original *channel) bool {
+// judge weighs the evidence of a tick.
+func (h *health) judge(planes [][]float32, sums []moments, on separator.MicSet) {
+	h.on = on
+	h.history.add(planes, sums)
+	var live separator.MicSet
 	for mic := range h.channels {
 		c := &h.channels[mic]
-		if _, is := c.multipleOf(original); !is && c.variance > aliveAbove*original.variance {
-			return true
+		c.energy = sums[mic].energy(len(planes[mic]))
+		c.sketch.take(planes[mic])
+		c.crackle.remember(h.history.levels[mic].treble)
+		if c.energy > 0 && c.fault != dead && c.deaf == none {
+			live |= on & (1 << mic)
 		}
 	}
-	return false
+	h.listen(live)
+	loudest := 0.0
+	for mic := range each(on &^ h.noisy) {
+		loudest = max(loudest, h.channels[mic].energy)
+	}
+	h.loud = max(h.loud*loudPerTick, loudest)
+	for mic := range h.channels {
+		h.channels[mic].weigh(h.diagnose(mic, loudest))
+	}
+	h.conclude()
+}
+
+// listen runs the tests that gather evidence over many ticks.
+func (h *health) listen(live separator.MicSet) {
+	var noisy, bursting, moving, changed, copies separator.MicSet
+	for mic := range h.channels {
+		c := &h.channels[mic]
+		h.listenForBursts(mic, live&^(1<<mic))
+		h.listenForDeafness(mic)
+		if c.crackle.burstFor > 0 || c.crackle.crackles || c.deaf == static {
+			noisy |= 1 << mic
+		}
+		if c.crackle.burstFor > 0 {
+			bursting |= 1 << mic
+		}
+		if c.run.ticks == 0 && c.energy > 0 {
+			changed |= 1 << mic
+			c.changes = min(c.changes+1, soundedChanges)
+		}
+		if c.run.ticks < settleTicks && c.crackle.burstFor == 0 {
+			moving |= 1 << mic
+		}
+		if c.fault == copied {
+			copies |= 1 << mic
+		}
+	}
+	h.noisy, h.changed = noisy, changed
+	h.balance.add(h.history.levels, live&^bursting, moving)
+	if !h.history.renewed() {
+		return
+	}
+	h.mono.add(h.history, live&^noisy)
+	h.tryForProcessed(live &^ noisy &^ copies)
+	for mic := range each(live & moving) {
+		c := &h.channels[mic]
+		c.track = c.hasSounded() && h.balance.within(sameRoom, mic, h.on) == 0
+	}
+}
+
+func (h *health) diagnose(mic int, loudest float64) fault {
+	switch c := &h.channels[mic]; {
+	case c.deaf != none && c.fault != dead:
+		return c.deaf
+	case c.deaf != none || c.energy <= deadBelow*loudest || c.fault == dead && c.energy <= aliveAbove*h.loud:
+		return dead
+	case c.crackle.crackles:
+		return crackling
+	case c.mix.processed:
+		return processed
+	case h.isCopy(mic):
+		return copied
+	}
+	return none
 }
 
 func (c *channel) weigh(seen fault) {
@@ -161,33 +158,51 @@ func (c *channel) weigh(seen fault) {
 		c.healthy = min(c.healthy+1, provenTicks)
 		return
 	}
-	needed := quickTicks
-	if c.healthy >= provenTicks {
-		needed = c.patience * [...]int{dead: deadTicks, copied: copiedTicks}[seen]
-	}
-	if c.suspect++; c.suspect >= needed || c.fault != none {
+	if c.suspect++; c.suspect >= c.ticksToBelieve(seen) || c.fault != none {
 		c.fault = seen
 		c.outFor++
 		c.outTicks[seen]++
 	}
 }
 
-func (h *health) leftOut() (set separator.MicSet) {
-	for mic := range h.channels {
-		if h.channels[mic].fault != none {
-			set |= 1 << mic
-		}
+func (c *channel) ticksToBelieve(seen fault) int {
+	switch {
+	case seen != dead && seen != copied: // these tests have taken their time
+		return 1
+	case c.healthy < provenTicks:
+		return quickTicks
+	case seen == copied:
+		return c.patience * copiedTicks
+	case c.track:
+		return c.patience * deadTrackTicks
 	}
-	return set
+	return c.patience * deadTicks
 }
 
-// reported leaves out the faults that may yet pass in a moment.
-func (h *health) reported() (deadSet, copiedSet separator.MicSet) {
-	var sets [copied + 1]separator.MicSet
+// conclude sums up the channels. It does not report faults that may yet pass in a moment.
+func (h *health) conclude() {
+	h.leftOut, h.muted, h.report = 0, 0, Report{Mono: h.mono.is}
+	var crackles separator.MicSet
 	for mic := range h.channels {
-		if c := &h.channels[mic]; c.outFor >= reportTicks {
-			sets[c.fault] |= 1 << mic
+		c := &h.channels[mic]
+		switch {
+		case c.fault == crackling:
+			crackles |= 1 << mic
+		case c.fault != none:
+			h.leftOut |= 1 << mic
+		case c.track:
+			h.report.Tracks |= 1 << mic
+		}
+		if c.outFor >= reportTicks {
+			h.report.name(mic, c.fault)
+		}
+		if c.crackle.mute {
+			h.muted |= 1 << mic
+			h.everMuted = true
 		}
 	}
-	return sets[dead], sets[copied]
+	// One microphone parts nothing, so the second stays, muted in its bursts.
+	if (h.on &^ h.leftOut &^ crackles).Len() >= 2 {
+		h.leftOut |= crackles
+	}
 }

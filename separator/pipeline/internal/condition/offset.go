@@ -24,6 +24,8 @@ const (
 type offset struct {
 	mean          []float64
 	count, memory int64
+	begun         bool // whether there has been a frame to take the mean from
+	fixed         bool // whether the mean is that of the whole take
 
 	span     []moments
 	jumped   bool
@@ -39,17 +41,26 @@ func newOffset(rate, mics int) offset {
 	}
 }
 
-func (o *offset) nextWeight() float64 {
-	if o.count < o.memory {
-		o.count++
+// begin takes the first frame that is not silent as the mean of the first tick.
+func (o *offset) begin(frames []float32) {
+	for mics := len(o.mean); !o.begun && len(frames) > 0; frames = frames[mics:] {
+		o.begun = topBits(frames[:mics]) != 0
+		for mic, v := range frames[:mics] {
+			o.mean[mic] = float64(v)
+		}
 	}
-	return 1 / float64(o.count)
 }
 
-// endTick starts the means afresh when an offset has stepped, which so long a
-// memory would take minutes to follow.
-func (o *offset) endTick(sums []moments, tick int) {
+// endTick takes in a tick of which heard frames were not digital silence. It
+// starts the means afresh when an offset has stepped, which so long a memory
+// would take minutes to follow.
+func (o *offset) endTick(sums []moments, tick, heard int) {
+	if o.fixed {
+		return
+	}
+	o.count = min(o.count+int64(heard), o.memory)
 	for mic, s := range sums {
+		o.mean[mic] += s.sum / float64(max(o.count, 1))
 		o.span[mic].sum += s.sum
 		o.span[mic].squares += s.squares
 	}

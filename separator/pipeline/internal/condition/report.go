@@ -12,6 +12,10 @@ type Report struct {
 	Crackling separator.MicSet // bursts of noise
 	Processed separator.MicSet // an array's own mix of its microphones
 
+	// Tracks have sound of their own and pauses of their own, as a call's
+	// playback has. If one was Dead or Unplugged earlier, that was a pause.
+	Tracks separator.MicSet
+
 	Clipping   separator.MicSet
 	BadSamples int64
 
@@ -23,4 +27,26 @@ type Report struct {
 // LeftOut is the channels that are not used.
 func (r Report) LeftOut() separator.MicSet {
 	return r.Dead | r.Copied | r.Unplugged | r.Static | r.Crackling | r.Processed
+}
+
+// fault is why a channel is left out.
+type fault int
+
+const (
+	none fault = iota
+	dead
+	copied
+	unplugged
+	static
+	crackling
+	processed
+	faults
+)
+
+// name puts a microphone in the set of its fault.
+func (r *Report) name(mic int, f fault) {
+	*[faults]*separator.MicSet{
+		dead: &r.Dead, copied: &r.Copied, unplugged: &r.Unplugged,
+		static: &r.Static, crackling: &r.Crackling, processed: &r.Processed,
+	}[f] |= 1 << mic
 }

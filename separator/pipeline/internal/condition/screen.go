@@ -23,7 +23,8 @@ const (
 
 // screen finds clipping, and replaces non-finite and absurd samples.
 type screen struct {
-	previous, repaired []float32 // frames
+	previous []float32 // the last frame let through
+	screened []float32 // room for a tick
 
 	peak       float32 // of the samples let through, once near full scale
 	ceiling    float32
@@ -31,21 +32,34 @@ type screen struct {
 	overTicks  int
 	soundTicks int
 
-	holds    int
-	replaced int64
-	clipLeft []int            // ticks for which a channel still counts as clipping
-	clipped  separator.MicSet // at any time
+	holds             int
+	replaced          int64
+	clipLeft          []int            // ticks for which a channel still counts as clipping
+	clipping, clipped separator.MicSet // of late, and at any time
 }
 
-func newScreen(mics int) screen {
+func newScreen(mics, tick int) screen {
 	return screen{
-		previous: make([]float32, mics), repaired: make([]float32, mics), clipLeft: make([]int, mics),
+		previous: make([]float32, mics), screened: make([]float32, mics*tick), clipLeft: make([]int, mics),
 		ceiling: highestCeiling,
 	}
 }
 
-// inspect looks at a frame that is loud or worse, and returns the one to use.
-func (s *screen) inspect(frame, previous []float32, mean []float64, use separator.MicSet) []float32 {
+// pass returns frames of at most a tick with their bad samples replaced.
+func (s *screen) pass(src []float32, mean []float64, use separator.MicSet) []float32 {
+	dst, previous := s.screened[:copy(s.screened, src)], s.previous
+	for rest := dst; len(rest) > 0; rest = rest[len(previous):] {
+		frame := rest[:len(previous)]
+		if topBits(frame) >= nearFullScale {
+			s.inspect(frame, previous, mean, use)
+		}
+		previous = frame
+	}
+	return dst
+}
+
+// inspect looks at a frame that is loud or worse, and repairs it if need be.
+func (s *screen) inspect(frame, previous []float32, mean []float64, use separator.MicSet) {
 	var bad separator.MicSet
 	for mic, v := range frame {
 		size := max(v, -v)
@@ -53,6 +67,7 @@ func (s *screen) inspect(frame, previous []float32, mean []float64, use separato
 			s.peak = max(s.peak, size)
 			if v == previous[mic] && size <= 1 && math.Float32bits(size) >= nearFullScale {
 				s.clipLeft[mic] = clipTicks
+				s.clipping |= 1 << mic
 				s.clipped |= 1 << mic
 			}
 			continue
@@ -63,22 +78,16 @@ func (s *screen) inspect(frame, previous []float32, mean []float64, use separato
 			s.over = max(s.over, size)
 		}
 	}
-	if bad == 0 {
-		return frame
-	}
 	// A frame with one channel patched is no longer a mixture of the sources,
 	// but a repeated frame is. A channel that keeps failing gets silence.
 	if bad&use != 0 && s.holds < holdsPerTick {
 		s.holds++
-		return previous
+		copy(frame, previous)
+		return
 	}
-	for mic, v := range frame {
-		if bad.Has(mic) {
-			v = float32(mean[mic])
-		}
-		s.repaired[mic] = v
+	for mic := range each(bad) {
+		frame[mic] = float32(mean[mic])
 	}
-	return s.repaired
 }
 
 func (s *screen) endTick(sounding bool) {
@@ -95,16 +104,9 @@ func (s *screen) endTick(sounding bool) {
 		s.ceiling = min(max(lowestCeiling, headroom*s.peak), highestCeiling)
 	}
 	s.over, s.holds = 0, 0
-	for mic, left := range s.clipLeft {
-		s.clipLeft[mic] = max(left-1, 0)
-	}
-}
-
-func (s *screen) clipping() (set separator.MicSet) {
-	for mic, left := range s.clipLeft {
-		if left > 0 {
-			set |= 1 << mic
+	for mic := range each(s.clipping) {
+		if s.clipLeft[mic]--; s.clipLeft[mic] == 0 {
+			s.clipping &^= 1 << mic
 		}
 	}
-	return set
 }

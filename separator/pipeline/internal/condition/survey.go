@@ -2,6 +2,7 @@ package condition
 
 import (
 	"math"
+	"slices"
 
 	"unbraid/separator"
 )
@@ -27,44 +28,57 @@ func NewSurvey(rate, mics int) Survey {
 	return Survey{c, rate}
 }
 
-// Faults is the channels to leave out of the whole take. steady is false if one
-// choice of channels and one mean cannot serve all of it: a channel that fails
-// for only a part is needed to make up that many, or the offset jumps.
-func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady bool) {
-	deadSet, copiedSet = s.faultyFor(partShare)
-	alwaysDead, alwaysCopied := s.faultyFor(wholeShare)
-	enough := s.mics-(deadSet|copiedSet).Len() >= needed
-	return deadSet, copiedSet, !s.offset.jumped && (enough || deadSet|copiedSet == alwaysDead|alwaysCopied)
-}
-
-// Findings is what is wrong with the whole take, and whether it is steady.
+// Findings is what is wrong with the whole take. steady is false if one choice
+// of channels and one mean cannot serve all of it: a channel that fails for
+// only a part is needed to make up that many, or the offset jumps.
 func (s Survey) Findings(needed int) (r Report, steady bool) {
-	r = s.Report()
-	r.Dead, r.Copied, steady = s.Faults(needed)
-	r.Clipping = s.screen.clipped
-	return r, steady
-}
-
-func (s Survey) faultyFor(share float64) (deadSet, copiedSet separator.MicSet) {
+	r = Report{
+		Tracks: s.health.report.Tracks, Mono: s.health.report.Mono,
+		Clipping: s.screen.clipped, BadSamples: s.screen.replaced,
+		Silent: !s.sounded, Sounded: s.sounded,
+	}
+	partly := false
 	for mic := range s.health.channels {
-		out := s.health.channels[mic].outTicks
-		switch {
-		case float64(out[dead]+out[copied]) <= share*float64(s.health.soundTicks):
-		case out[dead] >= out[copied]:
-			deadSet |= 1 << mic
-		default:
-			copiedSet |= 1 << mic
+		if f, share := s.health.channels[mic].chiefFault(s.health.history.ticks); share > partShare {
+			r.name(mic, f)
+			partly = partly || share <= wholeShare || f == crackling
 		}
 	}
-	return deadSet, copiedSet
+	return r, !s.offset.jumped && (s.mics-r.LeftOut().Len() >= needed || !partly)
+}
+
+// Faults is the dead and copied channels of Findings.
+func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady bool) {
+	r, steady := s.Findings(needed)
+	return r.LeftOut() &^ r.Copied, r.Copied, steady
+}
+
+// chiefFault is the fault that a channel had longest, and the share of the
+// ticks for which it had any.
+func (c *channel) chiefFault(ticks int64) (chief fault, share float64) {
+	out := c.outTicks
+	if c.track {
+		out[dead], out[unplugged] = 0, 0
+	}
+	for _, n := range out {
+		share += float64(n) / float64(max(ticks, 1))
+	}
+	// These were there before they were found.
+	if c.mix.processed || c.deaf != none && !c.hasSounded() {
+		share = 1
+	}
+	return fault(slices.Index(out[:], slices.Max(out[:]))), share
 }
 
 // Pass makes a Conditioner for one more pass through the take. It subtracts
 // the take's mean and keeps to the given microphones.
 func (s Survey) Pass(use separator.MicSet) *Conditioner {
-	c := New(s.rate, s.mics)
+	c := newUnwatched(s.rate, s.mics)
+	if s.health.everMuted { // bursts too rare to cost a channel its place are still muted
+		c.health = newHealth(s.mics, c.tick)
+	}
 	c.use, c.pinned = use, true
 	copy(c.offset.mean, s.offset.mean)
-	c.offset.count = math.MaxInt64
+	c.offset.begun, c.offset.fixed = true, true
 	return c
 }

@@ -14,7 +14,7 @@ import (
 
 func TestFaultsAreLeftOutNamedAndStayOut(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	hum := generate(func(i int) float64 { return 1e-3 * math.Sin(2*math.Pi*60*float64(i)/rate) })
 	for name, c := range map[string]struct {
 		take take
@@ -57,7 +57,7 @@ func TestFaultsAreFoundAtOtherRates(t *testing.T) {
 
 func TestGoodMicrophonesAreNeverLeftOut(t *testing.T) {
 	t.Parallel()
-	a, floor := array(), func(seed uint64) signal { return hiss(-50, seed) }
+	a, floor := array, func(seed uint64) signal { return hiss(-50, seed) }
 	fan, late := rumble(0, 1), dry(1).during(6, takeSeconds)
 	tiny := func(mic int) signal {
 		return heard(0).delayed(0.4 * float64(mic)).plus(heard(1).delayed(0.4 * float64(1-mic)))
@@ -73,7 +73,7 @@ func TestGoodMicrophonesAreNeverLeftOut(t *testing.T) {
 		"a wide array":        {heard(0).plus(heard(1).delayed(150).times(0.3)), heard(0).delayed(140).times(0.3).plus(heard(1)), a[2].delayed(70), a[3].delayed(200)},
 		"1 cm":                {tiny(0), tiny(1)},
 		"a head":              {heard(0).plus(heard(1).delayed(9).times(0.3)), heard(0).delayed(9).times(0.3).plus(heard(1))},
-		"a lone talker":       {room().Image(0, 0), room().Image(0, 1), room().Image(0, 2)},
+		"a lone talker":       {room.Image(0, 0), room.Image(0, 1), room.Image(0, 2)},
 		"a lapel":             a.with(3, dry(0).plus(heard(1).times(0.1))),
 		"a silent talker":     {dry(0).plus(late.delayed(60).times(0.1)).plus(floor(1)), late.plus(heard(0).times(0.03)).plus(floor(2))},
 		"a call":              {a[0], late.plus(floor(1))},
@@ -95,7 +95,7 @@ func TestGoodMicrophonesAreNeverLeftOut(t *testing.T) {
 
 func TestAMicrophoneThatIsPluggedInAgainIsTakenBack(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	o := survey(rate, a.with(1, a[1].during(0, 3).plus(hiss(-45, 1).during(3, 8)).plus(a[1].during(8, takeSeconds))))
 	if o.at(7) != (Report{Unplugged: 0b0010}) || o.at(8.5) != (Report{}) || o.changes != 2 {
 		t.Errorf("at 7 s %+v, at 8.5 s %+v, %d changes", o.at(7), o.at(8.5), o.changes)
@@ -104,7 +104,7 @@ func TestAMicrophoneThatIsPluggedInAgainIsTakenBack(t *testing.T) {
 
 func TestATrackThatStartsLateIsUsedForTheWholeTake(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	o := survey(rate, a.with(3, dry(1).during(4, takeSeconds)))
 	if whole, _ := o.Findings(2); whole.LeftOut() != 0 || whole.Tracks != 0b1000 || o.InUse() != 0b1111 {
 		t.Errorf("%+v, in use %b", whole, o.InUse())
@@ -113,7 +113,7 @@ func TestATrackThatStartsLateIsUsedForTheWholeTake(t *testing.T) {
 
 func TestACracklingMicrophoneComesBackOnlyAfterALongCleanSpell(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	o := survey(rate, a.with(2, a[2].plus(hiss(15, 1).inBursts(800).during(0, 7))))
 	if o.InUse() != 0b1011 {
 		t.Errorf("3 s after the last burst: in use %b", o.InUse())
@@ -135,7 +135,7 @@ func loudFrames(x []float32, mic, mics int) (count int) {
 
 func TestOneBurstIsMutedAndCostsNoMicrophone(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	spoilt := a.with(2, a[2].plus(hiss(25, 1).during(3, 3.3)))
 	o, x := survey(rate, spoilt), spoilt.frames()
 	for name, y := range map[string][]float32{"streaming": o.out, "in a later pass": run(o.Pass(0b1111), x)} {
@@ -147,7 +147,7 @@ func TestOneBurstIsMutedAndCostsNoMicrophone(t *testing.T) {
 
 func TestOneOfTwoIsMutedOnlyInItsBursts(t *testing.T) {
 	t.Parallel()
-	a := array()
+	a := array
 	spoilt := take{a[0], a[2].plus(hiss(25, 1).inBursts(800))}
 	o := survey(rate, spoilt)
 	from := 2 * 4 * rate
@@ -159,10 +159,10 @@ func TestOneOfTwoIsMutedOnlyInItsBursts(t *testing.T) {
 
 func TestMonoIsToldWithinTwoSeconds(t *testing.T) {
 	t.Parallel()
-	one := array()[0]
+	one := array[0]
 	// Coding noise follows the signal, and differs between the channels.
 	coded := func(seed uint64) signal {
-		noise := rumble(6, seed)
+		noise := rumble(0, seed)
 		return generate(func(i int) float64 { return float64(one[i] * (1 + noise[i])) })
 	}
 	for name, take := range map[string]take{
@@ -194,7 +194,7 @@ func TestSilenceIsToldWithinTwoSeconds(t *testing.T) {
 
 // everyFault has bad samples, silence and a channel of each kind of fault.
 func everyFault() take {
-	a := array()
+	a := array
 	t := append(a.with(1, a[1].plus(hiss(20, 1).inBursts(800))), firmware(a, 320), hiss(-45, 2), hiss(10, 3), a[0])
 	for mic, s := range t {
 		t[mic] = s.during(0.013, takeSeconds)

@@ -16,6 +16,8 @@ const (
 	// or within monoDeviations of chance.
 	monoLasting    = 1e-4
 	monoDeviations = 4.5
+	// The verdict waits until the difference is surely under that of a 1 cm array.
+	tinyArrayLasting = 1.5e-3
 	// After eagerMonoTrials, one history in lazyTurns is tried.
 	leastMonoTrials, eagerMonoTrials = 3, 12
 )
@@ -64,7 +66,8 @@ func (m *mono) add(h *history, among separator.MicSet) {
 	if m.turns++; alike && !m.differs && (m.trials < eagerMonoTrials || m.turns%lazyTurns == 0) {
 		m.try(h)
 	}
-	m.is = alike && m.trials >= leastMonoTrials && !m.differs && (m.is || !m.lasts(monoDeviations/2))
+	sure := m.lasting+2*math.Sqrt(m.doubt) <= tinyArrayLasting*m.of
+	m.is = alike && m.trials >= leastMonoTrials && !m.differs && (m.is || sure)
 }
 
 // try compares the first channel with the mean of the others, brought to its gain.
@@ -98,9 +101,5 @@ func (m *mono) try(h *history) {
 		m.lasting, m.doubt = m.lasting+lasting, m.doubt+lasting*lasting
 	}
 	m.trials++
-	m.differs = m.lasts(monoDeviations)
-}
-
-func (m *mono) lasts(deviations float64) bool {
-	return m.lasting > max(monoLasting*m.of, deviations*math.Sqrt(m.doubt))
+	m.differs = m.lasting > max(monoLasting*m.of, monoDeviations*math.Sqrt(m.doubt))
 }

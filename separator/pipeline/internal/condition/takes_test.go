@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sync"
 	"time"
 
 	"unbraid/audio/scene"
@@ -36,16 +35,14 @@ func takeOf(m *scene.Mixture) take {
 }
 
 var (
-	room = sync.OnceValue(func() *scene.Mixture {
-		return build(scene.Spec{Mics: 4, Sources: 2, Seed: 1, Noise: 1e-3, RT60: 300 * time.Millisecond})
-	})
-	array = sync.OnceValue(func() take { return takeOf(room()) })
+	room  = build(scene.Spec{Mics: 4, Sources: 2, Seed: 1, Noise: 1e-3, RT60: 300 * time.Millisecond})
+	array = takeOf(room)
 )
 
 // dry is a talker alone, at about the level at which the array hears them.
-func dry(talker int) signal { return signal(room().Sources[talker]).times(0.035) }
+func dry(talker int) signal { return signal(room.Sources[talker]).times(0.035) }
 
-func heard(talker int) signal { return room().Image(talker, 0) }
+func heard(talker int) signal { return room.Image(talker, 0) }
 
 func (t take) with(mic int, s signal) take {
 	t = slices.Clone(t)

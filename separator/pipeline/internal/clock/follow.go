@@ -1,0 +1,181 @@
+package clock
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"unbraid/audio"
+	"unbraid/separator/internal/simd"
+)
+
+const (
+	// zeroCrossings is the length of Follow's filter at the lower of the two rates.
+	zeroCrossings = 64
+	// phases is the number of filters per input frame; between them it interpolates.
+	phases = 128
+	// chunkFrames is how much is read from a file at a time.
+	chunkFrames = 4096
+)
+
+// Follow gives other on the first file's clock, at that rate and of that many
+// frames. It is silent where other was not recording. The result is the same
+// however it is read or sought.
+func Follow(other audio.Seeker, a Alignment, rate int, frames int64) audio.Seeker {
+	f := newFollower(other, rate, frames, zeroCrossings)
+	f.align(a)
+	return f
+}
+
+// follower reads a file through a windowed-sinc filter.
+type follower struct {
+	in          audio.Seeker
+	format      audio.Format
+	frames      int64
+	start, step float64 // frame n is at start + n·step in the input
+
+	taps    int
+	filters []float32 // phases+1 rows of taps
+
+	next   int64
+	planes [][]float32 // input frames from first on, by channel
+	first  int64
+	inAt   int64 // the input's next frame; -1 if that is not known
+	chunk  []float32
+}
+
+func newFollower(in audio.Seeker, rate int, frames int64, crossings int) *follower {
+	channels := in.Format().Channels
+	f := &follower{
+		in: in, format: audio.Format{Rate: rate, Channels: channels}, frames: frames, inAt: -1,
+		planes: make([][]float32, channels), chunk: make([]float32, chunkFrames*channels),
+	}
+	stretch, cutoff := float64(in.Format().Rate)/float64(rate), 1.0
+	if stretch != 1 { // the filter's slope must end before aliases and images begin
+		cutoff = (1 - 4/float64(crossings)) / max(stretch, 1)
+	}
+	f.taps = simd.Lanes * int(math.Ceil(float64(crossings)*max(stretch, 1)/simd.Lanes))
+	f.filters = make([]float32, (phases+1)*f.taps)
+	for i := range f.filters {
+		x := float64(i%f.taps-f.taps/2+1) - float64(i/f.taps)/phases
+		turn := 2 * math.Pi * x / float64(f.taps)
+		f.filters[i] = float32(cutoff * sinc(cutoff*x) * (0.42 + 0.5*math.Cos(turn) + 0.08*math.Cos(2*turn)))
+	}
+	return f
+}
+
+// sinc is exactly zero at whole numbers, so that whole delays change nothing.
+func sinc(x float64) float64 {
+	switch x {
+	case 0:
+		return 1
+	case math.Round(x):
+		return 0
+	}
+	return math.Sin(math.Pi*x) / (math.Pi * x)
+}
+
+func (f *follower) align(a Alignment) {
+	perSecond := float64(f.in.Format().Rate) * (1 + a.Drift*ppm)
+	f.start, f.step = -a.Offset.Seconds()*perSecond, perSecond/float64(f.format.Rate)
+	if whole := math.Round(f.start); math.Abs(f.start-whole) < 1e-3 { // a Duration has whole nanoseconds
+		f.start = whole
+	}
+}
+
+func (f *follower) Format() audio.Format { return f.format }
+
+func (f *follower) Frames() int64 { return f.frames }
+
+func (f *follower) SeekFrame(frame int64) error {
+	if frame < 0 || frame > f.frames {
+		return fmt.Errorf("cannot seek to frame %d of %d", frame, f.frames)
+	}
+	f.next = frame
+	return nil
+}
+
+func (f *follower) Read(dst []float32) (int, error) {
+	frames := int(min(int64(len(dst)/f.format.Channels), f.frames-f.next))
+	if f.next == f.frames {
+		return 0, io.EOF
+	} else if frames == 0 {
+		return 0, io.ErrShortBuffer
+	}
+	for n := range frames {
+		position := f.start + float64(f.next+int64(n))*f.step
+		whole := math.Floor(position)
+		first := int64(whole) - int64(f.taps/2-1)
+		if first < f.first || first+int64(f.taps) > f.first+int64(len(f.planes[0])) {
+			if err := f.fill(first); err != nil {
+				return 0, err
+			}
+		}
+		scaled := (position - whole) * phases
+		phase := min(int(scaled), phases-1)
+		before, after, part := f.filters[phase*f.taps:][:f.taps], f.filters[(phase+1)*f.taps:][:f.taps], float32(scaled-float64(phase))
+		for c, plane := range f.planes {
+			v := simd.Dot(before, plane[first-f.first:])
+			if part != 0 {
+				v += part * (simd.Dot(after, plane[first-f.first:]) - v)
+			}
+			dst[n*len(f.planes)+c] = v
+		}
+	}
+	f.next += int64(frames)
+	return frames, nil
+}
+
+// fill makes the planes begin at a frame of the input and hold a filter's length or more.
+func (f *follower) fill(first int64) error {
+	for c, plane := range f.planes {
+		if skip := first - f.first; skip < 0 || skip > int64(len(plane)) {
+			f.planes[c] = plane[:0]
+		} else {
+			f.planes[c] = plane[:copy(plane, plane[skip:])]
+		}
+	}
+	for f.first = first; len(f.planes[0]) < f.taps; {
+		frames, err := f.readAt(first + int64(len(f.planes[0])))
+		if err != nil {
+			return err
+		}
+		for c, plane := range f.planes {
+			for at := c; at < frames*len(f.planes); at += len(f.planes) {
+				plane = append(plane, finite(f.chunk[at]))
+			}
+			f.planes[c] = plane
+		}
+	}
+	return nil
+}
+
+// readAt puts frames in the chunk. Outside the input they are silent.
+func (f *follower) readAt(at int64) (int, error) {
+	if at >= 0 && at < f.in.Frames() {
+		if at != f.inAt {
+			if err := f.in.SeekFrame(at); err != nil {
+				return 0, err
+			}
+		}
+		frames, err := f.in.Read(f.chunk)
+		if f.inAt = at + int64(frames); !errors.Is(err, io.EOF) {
+			return frames, err
+		}
+	}
+	clear(f.chunk)
+	if at < 0 {
+		return int(min(-at, chunkFrames)), nil
+	}
+	return chunkFrames, nil
+}
+
+// finite is silence in place of a sample that the filter would smear over its whole length.
+func finite(v float32) float32 {
+	const absurd = 1 << 34
+	if v > -absurd && v < absurd {
+		return v
+	}
+	return 0
+}

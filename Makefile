@@ -2,7 +2,7 @@
 
 PREFIX  ?= /usr/local
 DESTDIR ?=
-DEMO    ?= voices
+DEMO    ?= table
 BENCH   ?= .
 VERSION ?= $(shell .ci/version)
 

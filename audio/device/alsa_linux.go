@@ -3,6 +3,7 @@ package device
 /*
 #cgo pkg-config: portaudio-2.0
 #include <stdio.h>
+#include <stdlib.h>
 #include <portaudio.h>
 #include <pa_linux_alsa.h>
 
@@ -20,7 +21,7 @@ import "C"
 import (
 	"os"
 	"sync"
-	"time"
+	"unsafe"
 )
 
 // quietLibraries keeps the sound libraries' chatter off the terminal, unless
@@ -31,8 +32,15 @@ var quietLibraries = sync.OnceFunc(func() {
 	}
 })
 
-// splitBuffer has the next stream's buffer cut into periods. PortAudio would
-// make four, so that a deep buffer would also be a slow one.
-func splitBuffer(buffer time.Duration) {
-	C.PaAlsa_SetNumPeriods(C.int(buffer / period))
+// splitBuffer has the next stream's buffer cut into so many periods. PortAudio
+// would make four, so that a deep buffer would also be a slow one.
+func splitBuffer(periods int) { C.PaAlsa_SetNumPeriods(C.int(periods)) }
+
+// setLibraryVariable changes the environment of the C libraries alone: Go's
+// copy keeps the user's values, and is what child processes get.
+func setLibraryVariable(name, value string) {
+	cName, cValue := C.CString(name), C.CString(value)
+	defer C.free(unsafe.Pointer(cName))
+	defer C.free(unsafe.Pointer(cValue))
+	C.setenv(cName, cValue, 1)
 }

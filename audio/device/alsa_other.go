@@ -2,8 +2,8 @@
 
 package device
 
-import "time"
-
 func quietLibraries() {}
 
-func splitBuffer(time.Duration) {}
+func splitBuffer(int) {}
+
+func setLibraryVariable(_, _ string) {}

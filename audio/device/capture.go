@@ -2,24 +2,26 @@ package device
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/gordonklaus/portaudio"
 
 	"unbraid/audio"
+	"unbraid/audio/device/internal/wake"
 	"unbraid/audio/ring"
 )
 
-// Input is taken as soon as it arrives, so depth here adds no delay.
 const (
-	// driverDepth is how late a callback may be, with ALSA, before input is lost.
-	driverDepth = 32 * period
 	// ringDepth is how late the reader may be.
 	ringDepth = 8 * time.Second
 	// maxRingSamples bounds the ring at 32 MiB.
 	maxRingSamples = 8 << 20
+	// delaySmoothing is the number of callbacks over which the delay is averaged.
+	delaySmoothing = 64
 	// pickFrames is the size of the pieces in which channels are picked.
 	pickFrames = 256
 )
@@ -29,24 +31,38 @@ type Capture struct {
 	stream
 	plan  plan
 	queue *ring.Ring
-	delay atomic.Int64 // frames that the device holds before we see them
+	delay atomic.Int64 // a time.Duration: the age of sound when we see it
+	ready *wake.Signal
+
+	waitedBefore bool // used by the reader alone
 
 	// Used by the callback alone.
-	began        time.Time
-	clock        lossClock
-	picked       []float32
-	periodsDelay bool // the delay is one callback, not the whole buffer
+	began       time.Time
+	clock       lossClock
+	picked      []float32
+	timed       bool // the driver tells each callback its delay
+	prioritised bool
 }
 
 // OpenCapture starts the first want.Channels channels of a device. Zero
 // channels are all that it has, up to 16; a zero rate is the device's own.
 func OpenCapture(name string, want audio.Format) (*Capture, error) {
+	return openNamedCapture(name, want, period)
+}
+
+// OpenBufferedCapture is OpenCapture for sound that nobody listens to as it
+// comes. It arrives some 16 ms later, and outlasts longer stalls of the machine.
+func OpenBufferedCapture(name string, want audio.Format) (*Capture, error) {
+	return openNamedCapture(name, want, longPeriod)
+}
+
+func openNamedCapture(name string, want audio.Format, period time.Duration) (*Capture, error) {
 	return call(func() (*Capture, error) {
-		return withDevice(name, input, func(d found) (*Capture, error) { return openCapture(d, want) })
+		return withDevice(name, input, func(d found) (*Capture, error) { return openCapture(name, d, want, period) })
 	}, func(c *Capture) { _ = c.Close() })
 }
 
-func openCapture(d found, want audio.Format) (*Capture, error) {
+func openCapture(name string, d found, want audio.Format, period time.Duration) (*Capture, error) {
 	p, err := planCapture(d, want)
 	if err != nil {
 		return nil, err
@@ -54,9 +70,12 @@ func openCapture(d found, want audio.Format) (*Capture, error) {
 	if p.format.Rate < minRate || p.format.Rate > maxRate {
 		return nil, d.refusal(p, fmt.Errorf("the rate must be from %d to %d Hz", minRate, maxRate))
 	}
+	if hardwareName.MatchString(name) && hardwareName.MatchString(d.Name) && !strings.Contains(strings.ToLower(d.Name), strings.ToLower(name)) {
+		p.warn("%q is busy or has another card number now, so %q is used", name, d.Name)
+	}
 	c := newCapture(p)
-	c.open = c.openOn
-	if err := c.begin(d); err != nil {
+	c.open, c.period = c.openOn, period
+	if err := c.begin(d, p.route.relabel); err != nil {
 		return nil, d.refusal(p, err)
 	}
 	return c, nil
@@ -65,7 +84,8 @@ func openCapture(d found, want audio.Format) (*Capture, error) {
 func newCapture(p plan) *Capture {
 	channels := p.format.Channels
 	return &Capture{
-		stream: stream{dir: input},
+		stream: stream{dir: input, rate: p.format.Rate, pinned: true},
+		ready:  wake.NewSignal(),
 		plan:   p,
 		queue:  ring.New(min(int(p.format.Frames(ringDepth)), maxRingSamples/channels), channels),
 		began:  time.Now(),
@@ -75,34 +95,45 @@ func newCapture(p plan) *Capture {
 }
 
 func (c *Capture) openOn(d found) (*portaudio.Stream, error) {
-	depth := d.native.DefaultLowInputLatency
-	if c.periodsDelay = d.isALSA(); c.periodsDelay {
-		depth = driverDepth
-		splitBuffer(depth)
-	}
-	native, err := portaudio.OpenStream(d.parameters(input, c.plan.open, c.plan.format.Rate, depth), c.receive)
-	if err == nil && !c.periodsDelay {
-		c.delay.Store(c.plan.format.Frames(native.Info().InputLatency))
+	// Input is taken as soon as it arrives, so ALSA's deep buffer adds no delay.
+	c.timed, c.prioritised = d.isALSA(), false
+	native, err := portaudio.OpenStream(c.parametersOn(d, c.plan.route.open), c.receive)
+	if err == nil && !c.timed {
+		c.delay.Store(int64(native.Info().InputLatency))
 	}
 	return native, err
 }
 
 // receive is the callback.
-func (c *Capture) receive(in []float32, _ portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
+func (c *Capture) receive(in []float32, when portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
+	if c.Err() != nil {
+		return // a sound server may by now be sending another device's sound
+	}
+	if c.timed && !c.prioritised {
+		c.prioritised = true
+		wake.Prioritise()
+	}
 	c.beats.Add(1)
-	frames := len(in) / c.plan.open
-	if c.periodsDelay && int64(frames) > c.delay.Load() {
-		c.delay.Store(int64(frames))
+	frames := len(in) / c.plan.route.open
+	if c.timed {
+		age, mean := max(when.CurrentTime-when.InputBufferAdcTime, c.plan.format.Duration(int64(frames))), c.delay.Load()
+		c.delay.Store(mean + (int64(age)-mean)/delaySmoothing)
 	}
 	c.queue.Lose(c.clock.lostBefore(time.Since(c.began).Seconds(), frames, flags&portaudio.InputOverflow != 0))
-	if c.plan.places == nil {
+	c.enqueue(in)
+	c.ready.Raise()
+}
+
+func (c *Capture) enqueue(in []float32) {
+	route := c.plan.route
+	if route.places == nil {
 		c.queue.Write(in)
 		return
 	}
 	for len(in) > 0 {
 		picked := c.picked[:0]
-		for ; len(in) > 0 && len(picked) < cap(picked); in = in[c.plan.open:] {
-			for _, place := range c.plan.places {
+		for ; len(in) > 0 && len(picked) < cap(picked); in = in[route.open:] {
+			for _, place := range route.places {
 				picked = append(picked, in[place])
 			}
 		}
@@ -119,12 +150,26 @@ func (c *Capture) Format() audio.Format { return c.plan.format }
 // read after the device is lost or closed.
 func (c *Capture) TryRead(dst []float32) (frames int, gap int64) { return c.queue.ReadGap(dst) }
 
+// Wait returns when TryRead has frames or limit has passed, and perhaps sooner.
+// Only the goroutine that calls TryRead calls it, and is from then on tied to a
+// thread of its own, which the system runs ahead of ordinary ones.
+func (c *Capture) Wait(limit time.Duration) {
+	if !c.waitedBefore {
+		c.waitedBefore = true
+		runtime.LockOSThread()
+		wake.Prioritise()
+	}
+	if c.queue.Len() == 0 {
+		c.ready.Wait(limit)
+	}
+}
+
 // Dropped counts the frames lost so far, by the driver or for want of a reader.
 func (c *Capture) Dropped() int64 { return c.queue.Dropped() }
 
 // Latency is the age of the next frame that TryRead returns, as far as PortAudio shows it.
 func (c *Capture) Latency() time.Duration {
-	return max(period, c.plan.format.Duration(c.delay.Load()+int64(c.queue.Len())))
+	return max(c.period, time.Duration(c.delay.Load())) + c.plan.format.Duration(int64(c.queue.Len()))
 }
 
 // Warnings lists what the user should know about this input.

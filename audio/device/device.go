@@ -1,18 +1,16 @@
 // Package device captures and plays sound through PortAudio.
 //
-// A device is named as List names it, or by a part of that name that no other
-// device has; the empty name is the default device. The functions may be
-// called from any goroutine, and none waits for ever on a device that is gone.
+// A device is named as List names it, by its ID, or by a part of its name that
+// no other device has; the empty name is the default device. The functions may
+// be called from any goroutine, and none waits for ever on a device that is gone.
 package device
 
 import (
 	"errors"
-	"fmt"
-	"regexp"
-	"strconv"
-	"strings"
 
 	"github.com/gordonklaus/portaudio"
+
+	"unbraid/audio/device/internal/server"
 )
 
 var (
@@ -25,18 +23,26 @@ var (
 // Info describes a device.
 type Info struct {
 	Name            string
-	Host            string // the sound system, such as ALSA
+	Host            string // the sound system, such as PipeWire or ALSA
 	Inputs, Outputs int    // channels
 	Rate            int    // the device's own, in Hz
 
 	DefaultInput, DefaultOutput bool
+
+	ID   string // the sound server's name for one of its sources or sinks
+	Note string // what the user should know before choosing it, if anything
 }
 
 // found is a device of the present scan.
 type found struct {
 	Info
-	native *portaudio.DeviceInfo
-	source *serverSource // what lies behind a sound server's input, if known
+	shortName string
+	native    *portaudio.DeviceInfo // for a source or sink, the plug-in that reaches it
+	plugin    plugin
+	// What lies behind the plug-in, if the server has said.
+	source, sink *server.Endpoint
+	pipeWire     bool // the server is PipeWire
+	private      bool // made by Unbraid, so neither listed nor picked
 }
 
 type direction string
@@ -53,8 +59,15 @@ func (d found) channels(dir direction) int {
 	return d.Outputs
 }
 
-// List looks for devices afresh, for which any Playback pauses a moment.
-// While a Capture is open it finds no new ones, since that would lose input.
+func (d found) isDefault(dir direction) bool {
+	return dir == input && d.DefaultInput || dir == output && d.DefaultOutput
+}
+
+func (d found) isALSA() bool { return d.native.HostApi.Type == portaudio.ALSA }
+
+// List looks for devices afresh, for which any Playback pauses a moment. While
+// a Capture is open it finds only the sound server's new ones, since a full
+// search would lose input. The server's sources and sinks come first.
 func List() ([]Info, error) {
 	return call(func() ([]Info, error) {
 		if err := system.rescan(); err != nil {
@@ -62,62 +75,10 @@ func List() ([]Info, error) {
 		}
 		var list []Info
 		for _, d := range system.devices {
-			if d.Inputs+d.Outputs > 0 {
+			if d.Inputs+d.Outputs > 0 && !d.private {
 				list = append(list, d.Info)
 			}
 		}
 		return list, nil
 	}, nil)
-}
-
-// cardNumber ends an ALSA name, and may change when a device is plugged in again.
-var cardNumber = regexp.MustCompile(` \(hw:\d+,\d+\)$`)
-
-// pick finds the device that name means.
-func pick(devices []found, name string, dir direction) (found, error) {
-	var all, alike []found
-	part := strings.ToLower(cardNumber.ReplaceAllString(name, ""))
-	for _, d := range devices {
-		isDefault := dir == input && d.DefaultInput || dir == output && d.DefaultOutput
-		switch {
-		case d.channels(dir) == 0:
-			continue
-		case d.Name == name, name == "" && isDefault:
-			return d, nil
-		case strings.Contains(strings.ToLower(d.Name), part):
-			alike = append(alike, d)
-		}
-		all = append(all, d)
-	}
-	switch {
-	case len(alike) == 1, len(alike) > 1 && name == "":
-		return alike[0], nil
-	case len(alike) > 1:
-		return found{}, fmt.Errorf("%q fits more than one %s device: choose one of %s", name, dir, describe(alike, dir))
-	case len(all) == 0:
-		return found{}, fmt.Errorf("%w has an %s%s: plug one in or start the sound server, and close any program that holds it", ErrNoDevice, dir, named(name))
-	}
-	return found{}, fmt.Errorf("%w has an %s%s: choose one of %s; a device that another program holds is not listed", ErrNoDevice, dir, named(name), describe(all, dir))
-}
-
-func named(name string) string {
-	if name == "" {
-		return ""
-	}
-	return fmt.Sprintf(" and the name %q", name)
-}
-
-func describe(devices []found, dir direction) string {
-	words := make([]string, len(devices))
-	for i, d := range devices {
-		words[i] = fmt.Sprintf("%q (%s)", d.Name, countChannels(d.channels(dir)))
-	}
-	return strings.Join(words, ", ")
-}
-
-func countChannels(n int) string {
-	if n == 1 {
-		return "1 channel"
-	}
-	return strconv.Itoa(n) + " channels"
 }

@@ -3,17 +3,86 @@ package device
 import (
 	"errors"
 	"math"
+	"os"
+	"reflect"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/gordonklaus/portaudio"
 
 	"unbraid/audio"
+	"unbraid/audio/device/internal/server"
+	"unbraid/audio/device/internal/wake"
+	"unbraid/audio/internal/drift"
 )
 
-func alsaDevice(info Info) found {
-	return found{Info: info, native: &portaudio.DeviceInfo{HostApi: &portaudio.HostApiInfo{Type: portaudio.ALSA}}}
+func hostDevice(host portaudio.HostApiType, info Info) found {
+	info.Host = host.String()
+	return found{Info: info, shortName: info.Name, native: &portaudio.DeviceInfo{HostApi: &portaudio.HostApiInfo{Type: host}}}
+}
+
+func alsaDevice(info Info) found { return hostDevice(portaudio.ALSA, info) }
+
+func checkPicks(t *testing.T, devices []found, wants map[string]string) {
+	t.Helper()
+	nameApart(devices)
+	for name, want := range wants {
+		if d, err := pick(devices, name, input); d.Name != want || (err != nil) != (want == "") {
+			t.Errorf("%q picked %q, %v; want %q", name, d.Name, err, want)
+		}
+	}
+}
+
+func TestOnlyTheCardNumberMayVary(t *testing.T) {
+	checkPicks(t, []found{alsaDevice(Info{Name: "sof-hda-dsp: - (hw:0,0)", Inputs: 2})}, map[string]string{
+		"sof-hda-dsp: - (hw:0,6)": "", "sof-hda-dsp: - (hw:1,6)": "", "dsp: - (hw:1,0)": "",
+		"sof-hda-dsp: - (hw:1,0)": "sof-hda-dsp: - (hw:0,0)",
+	})
+}
+
+func TestWindowsListsADeviceOncePerSoundSystem(t *testing.T) {
+	const name = "Microphone Array (ReSpeaker 4 Mic Array)"
+	checkPicks(t, []found{
+		hostDevice(portaudio.MME, Info{Name: name[:31], Inputs: 2, DefaultInput: true}),
+		hostDevice(portaudio.DirectSound, Info{Name: name, Inputs: 2}),
+		hostDevice(portaudio.WASAPI, Info{Name: name, Inputs: 6}),
+	}, map[string]string{
+		name: name + " [WASAPI]", "array": name + " [WASAPI]", name + " [DirectSound]": name + " [DirectSound]", "": name[:31],
+	})
+}
+
+func TestOtherSystemsChooseTheirBuffer(t *testing.T) {
+	d := hostDevice(portaudio.MME, Info{})
+	d.native.DefaultLowOutputLatency = 90 * time.Millisecond
+	s := stream{dir: output, rate: 48000, period: period}
+	if got := s.parametersOn(d, 2).Output.Latency; got != 90*time.Millisecond {
+		t.Errorf("a buffer of %v", got)
+	}
+}
+
+func TestServerDevicesAreNamedApart(t *testing.T) {
+	pulse := alsaDevice(Info{Name: "pulse", Inputs: 32, Outputs: 32})
+	pulse.plugin = pulsePlugin
+	natives, two := []found{alsaDevice(Info{Name: "Desk Mic: Audio (hw:1,0)", Inputs: 2}), pulse}, []string{"aux0", "aux1"}
+	survey := server.Survey{Endpoints: []server.Endpoint{
+		{ID: "usb-1", Description: "Twin", Positions: two},
+		{ID: "usb-2", Description: "Twin", Positions: two},
+		{ID: "desk", Description: "Desk Mic Stereo", Positions: two},
+		{ID: "ring", Description: "Ring 6", Positions: slices.Repeat(two, 3)},
+		{ID: "ring-out", Description: "Ring 6", Positions: two, IsSink: true},
+		{ID: "ring-out.monitor", Description: "Monitor of Ring 6", Positions: two, MonitorOf: "ring-out"},
+		{ID: "unbraid", Description: "Unbraid", Positions: two, Ours: true, Default: true},
+	}}
+	checkPicks(t, withServer(natives, survey), map[string]string{
+		"Twin": "", "usb-2": "Twin [usb-2]", "Twin [usb-1]": "Twin [usb-1]", "rin": "Ring 6", "monitor": "Monitor of Ring 6",
+		"Desk": "Desk Mic: Audio (hw:1,0)", "unbraid": "", "Unbraid": "", "": "Ring 6",
+	})
+	survey.Endpoints = survey.Endpoints[1:]
+	checkPicks(t, withServer(natives, survey), map[string]string{"Twin [usb-2]": "Twin", "Twin [usb-1]": ""})
 }
 
 func TestPick(t *testing.T) {
@@ -43,49 +112,84 @@ func TestPick(t *testing.T) {
 }
 
 func TestPlanCapture(t *testing.T) {
-	behind := func(positions string) found {
-		source := &serverSource{positions: strings.Split(positions, ",")}
-		d := alsaDevice(Info{Name: "pulse", Inputs: len(source.positions), Rate: 16000})
-		d.source = source
+	behind := func(way plugin, positions string) found {
+		source := &server.Endpoint{Positions: strings.Split(positions, ",")}
+		d := alsaDevice(Info{Name: "pulse", Inputs: len(source.Positions), Rate: 16000})
+		d.source, d.plugin = source, way
 		return d
 	}
+	unknown := alsaDevice(Info{Name: "pipewire", Inputs: 64, Rate: 44100})
+	unknown.plugin = pipeWirePlugin
+	noted := behind(pulsePlugin, "front-left,front-right")
+	noted.Note = "its profile shows 2"
+	garbled := behind(pulsePlugin, "front-left,aux0")
+	garbled.pipeWire = true
 	for name, c := range map[string]struct {
 		device   found
 		channels int
-		want     plan
+		format   audio.Format
+		route    route
 		warning  string
 	}{
-		"large interface": {alsaDevice(Info{Name: "Desk (hw:1,0)", Inputs: 32, Rate: 192000}), 0, plan{format: audio.Format{Rate: 48000, Channels: 16}, open: 16}, ""},
-		"unknown server":  {alsaDevice(Info{Name: "pulse", Inputs: 32, Rate: 44100}), 0, plan{format: audio.Format{Rate: 44100, Channels: 2}, open: 2}, "how many channels"},
-		"same order":      {behind("front-left,front-right"), 0, plan{format: audio.Format{Rate: 16000, Channels: 2}, open: 2}, ""},
-		"USB order": {behind("front-left,front-right,front-center,lfe,rear-left,rear-right"), 5,
-			plan{format: audio.Format{Rate: 16000, Channels: 5}, open: 6, places: []int{0, 1, 4, 5, 2}}, ""},
-		"numbered": {behind("aux0,aux1"), 0, plan{format: audio.Format{Rate: 16000, Channels: 2}, open: 10, places: []int{8, 9}}, ""},
-		"unreachable": {behind("front-left,front-center,front-right,rear-center"), 3,
-			plan{format: audio.Format{Rate: 16000, Channels: 3}, open: 4, places: []int{0, 1, 2}}, "mixes the channels"},
+		"large interface": {alsaDevice(Info{Name: "Desk (hw:1,0)", Inputs: 32, Rate: 192000}), 0, audio.Format{Rate: 48000, Channels: 16}, route{open: 16}, ""},
+		"unknown count":   {unknown, 0, audio.Format{Rate: 44100, Channels: 2}, route{open: 2}, "how many channels"},
+		"unknown order":   {unknown, 5, audio.Format{Rate: 44100, Channels: 5}, route{open: 5}, "may mix"},
+		"hidden channels": {noted, 0, audio.Format{Rate: 16000, Channels: 2}, route{open: 2}, noted.Note},
+		"USB order": {behind(pulsePlugin, "front-left,front-right,front-center,lfe,rear-left,rear-right"), 5,
+			audio.Format{Rate: 16000, Channels: 5}, route{open: 6, places: []int{0, 1, 4, 5, 2}}, ""},
+		"numbered": {behind(pulsePlugin, "aux0,aux1"), 0, audio.Format{Rate: 16000, Channels: 2}, route{open: 10, places: []int{8, 9}}, ""},
+		"unreachable": {behind(pulsePlugin, "front-left,rear-center"), 0,
+			audio.Format{Rate: 16000, Channels: 2}, route{open: 2, relabel: []string{"front-left", "front-right"}}, ""},
+		"garbled": {garbled, 0,
+			audio.Format{Rate: 16000, Channels: 2}, route{open: 2, relabel: []string{"front-left", "front-right"}}, "pipewire-alsa"},
+		"PipeWire": {behind(pipeWirePlugin, "front-left,rear-center"), 0, audio.Format{Rate: 16000, Channels: 2}, route{open: 9, places: []int{0, 1}}, ""},
 	} {
 		got, err := planCapture(c.device, audio.Format{Channels: c.channels})
 		warnings := strings.Join(got.warnings, "\n")
-		if err != nil || got.format != c.want.format || got.open != c.want.open || !slices.Equal(got.places, c.want.places) ||
+		if err != nil || got.format != c.format || !reflect.DeepEqual(got.route, c.route) ||
 			!strings.Contains(warnings, c.warning) || (warnings == "") != (c.warning == "") {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
+	noted.source.Profiles = "run pactl"
+	if _, err := planCapture(noted, audio.Format{Channels: 6}); err == nil || !strings.Contains(err.Error(), "run pactl") {
+		t.Errorf("too many channels of a card with other profiles: %v", err)
+	}
 }
 
-func TestParseSource(t *testing.T) {
-	const info = "Default Sink: b\nDefault Source: b\n"
-	const sources = "Source #0\n\tName: b.monitor\n\tSample Specification: s16le 2ch 44100Hz\n\tChannel Map: front-left,front-right\n" +
-		"Source #1\n\tName: b\n\tDescription: B\n\tSample Specification: s32le 3ch 16000Hz\n\tChannel Map: aux0,aux1,aux2\n"
-	if s := parseSource(info, sources, ""); s == nil || s.rate != 16000 || len(s.positions) != 3 {
-		t.Errorf("default: %+v", s)
+func TestCalledBackPlaybackIsWhole(t *testing.T) {
+	p := &Playback{stream: stream{rate: 48000}, bridge: drift.New(48000, 48000), fresh: wake.NewSignal(), channels: 2}
+	callback, in, out := p.newCallback(), slices.Repeat([]float32{0.5}, 480), make([]float32, 2*480)
+	step := func() { p.Play(in); callback(out, portaudio.StreamCallbackTimeInfo{}, 0) }
+	for i := range 3000 {
+		if step(); i > 10 && (slices.Min(out) < 0.499 || slices.Max(out) > 0.501) {
+			t.Fatalf("callback %d gave from %v to %v", i, slices.Min(out), slices.Max(out))
+		}
 	}
-	if s := parseSource(info, sources, "b.monitor"); s == nil || s.rate != 44100 || len(s.positions) != 2 {
-		t.Errorf("named: %+v", s)
+	if n := testing.AllocsPerRun(10, step); n != 0 || p.Underruns() != 0 {
+		t.Errorf("%v allocations, %d underruns", n, p.Underruns())
 	}
-	if s := parseSource("", sources, ""); s != nil {
-		t.Errorf("no default: %+v", s)
+}
+
+func TestPortAudioIsCalledOnOneThread(t *testing.T) {
+	thread := func() string {
+		path, _ := call(func() (string, error) { return os.Readlink("/proc/thread-self") }, nil)
+		return path
 	}
+	first := thread()
+	if first == "" {
+		t.Skip("this system does not name its threads")
+	}
+	var callers sync.WaitGroup
+	for range 20 {
+		callers.Go(func() {
+			runtime.LockOSThread()
+			if got := thread(); got != first {
+				t.Errorf("called on %s and on %s", first, got)
+			}
+		})
+	}
+	callers.Wait()
 }
 
 func TestLossClock(t *testing.T) {
@@ -121,7 +225,7 @@ func TestLossClock(t *testing.T) {
 }
 
 func TestCallbackPlacesLossesWithoutAllocating(t *testing.T) {
-	c := newCapture(plan{format: audio.Format{Rate: 8000, Channels: 2}, open: 3, places: []int{2, 0}})
+	c := newCapture(plan{format: audio.Format{Rate: 8000, Channels: 2}, route: route{open: 3, places: []int{2, 0}}})
 	var when portaudio.StreamCallbackTimeInfo
 	in, dst := slices.Repeat([]float32{1, 2, 3}, 1000), make([]float32, 2*c.queue.Cap())
 	for range c.queue.Cap()/1000 + 2 {
@@ -138,7 +242,7 @@ func TestCallbackPlacesLossesWithoutAllocating(t *testing.T) {
 	if _, gap := c.TryRead(dst); gap == 0 {
 		t.Error("the driver's overflow left no gap")
 	}
-	if n := testing.AllocsPerRun(10, func() { c.receive(in, when, 0); c.TryRead(dst); _ = c.Err() }); n != 0 {
+	if n := testing.AllocsPerRun(10, func() { c.receive(in, when, 0); c.Wait(time.Hour); c.TryRead(dst); _ = c.Err() }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }

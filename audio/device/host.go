@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,7 +19,8 @@ var errNoAnswer = errors.New("the sound system does not answer: restart the soun
 // host is PortAudio's global state. It is used only within call.
 type host struct {
 	started bool
-	devices []found
+	natives []found // PortAudio's own
+	devices []found // those, and the sound server's
 	streams map[*stream]bool
 	// stopping counts streams that have yet to stop, and may never. Terminate
 	// would free them under the goroutines that wait for them.
@@ -45,7 +47,7 @@ func call[T any](f func() (T, error), abandon func(T)) (T, error) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		result, err = f()
+		onHostThread(func() { result, err = f() })
 		<-turn
 		if claimed.Swap(true) && err == nil && abandon != nil {
 			abandon(result)
@@ -66,23 +68,50 @@ func call[T any](f func() (T, error), abandon func(T)) (T, error) {
 func inTurn(f func()) {
 	turn <- struct{}{}
 	defer func() { <-turn }()
-	f()
+	onHostThread(f)
 }
 
-// withDevice runs use on the named device. While a stream is open it first
-// tries the last scan, since a new one interrupts playback.
-func withDevice[T any](name string, dir direction, use func(found) (T, error)) (result T, err error) {
-	try := func() (T, error) {
+// hostThread takes work for the one thread that PortAudio is called on: on
+// Windows it sets up COM for the thread that starts it, and no other.
+var hostThread = sync.OnceValue(func() chan<- func() {
+	work := make(chan func())
+	go serveHostThread(work)
+	return work
+})
+
+func serveHostThread(work <-chan func()) {
+	runtime.LockOSThread()
+	for f := range work {
+		f()
+	}
+}
+
+// onHostThread is called by the holder of the turn.
+func onHostThread(f func()) {
+	done := make(chan struct{})
+	hostThread() <- func() {
+		defer close(done)
+		f()
+	}
+	<-done
+}
+
+// withDevice runs use on the named device.
+func withDevice[T any](name string, dir direction, use func(found) (T, error)) (T, error) {
+	return withScan(func() (result T, err error) {
 		d, err := pick(system.devices, name, dir)
 		if err != nil {
 			return result, err
 		}
 		return use(d)
-	}
+	})
+}
+
+// withScan runs try on a fresh list of devices. While a stream is open it first
+// tries the last scan, since a new one interrupts playback.
+func withScan[T any](try func() (T, error)) (result T, err error) {
 	if len(system.streams) > 0 {
-		if dir == input {
-			system.askServer()
-		}
+		system.askServer()
 		if result, err = try(); err == nil {
 			return result, nil
 		}
@@ -117,7 +146,8 @@ func (h *host) restart() error {
 		return nil
 	}
 	quietLibraries()
-	h.devices = nil
+	reserveVariables()
+	h.natives, h.devices = nil, nil
 	if h.started {
 		if err := portaudio.Terminate(); err != nil {
 			return fmt.Errorf("cannot restart PortAudio: %w", err)
@@ -149,12 +179,16 @@ func (h *host) listDevices() error {
 	// These fail only when there is no such default.
 	defaultIn, _ := portaudio.DefaultInputDevice()
 	defaultOut, _ := portaudio.DefaultOutputDevice()
-	for _, d := range natives {
-		h.devices = append(h.devices, found{native: d, Info: Info{
-			Name: d.Name, Host: d.HostApi.Name, Rate: int(d.DefaultSampleRate),
-			Inputs: d.MaxInputChannels, Outputs: d.MaxOutputChannels,
-			DefaultInput: d == defaultIn, DefaultOutput: d == defaultOut,
-		}})
+	for _, native := range natives {
+		d := found{native: native, shortName: native.Name, plugin: pluginOf(native, natives), Info: Info{
+			Name: native.Name, Host: native.HostApi.Name, Rate: int(native.DefaultSampleRate),
+			Inputs: native.MaxInputChannels, Outputs: native.MaxOutputChannels,
+			DefaultInput: native == defaultIn, DefaultOutput: native == defaultOut,
+		}}
+		if d.isALSA() && d.plugin == noPlugin && d.Inputs > 0 && d.Outputs > 0 {
+			d.Rate = d.captureRate()
+		}
+		h.natives = append(h.natives, d)
 	}
 	h.askServer()
 	return nil

@@ -1,6 +1,7 @@
 package device
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,6 +12,8 @@ import (
 
 const (
 	minRate, maxRate = 8000, 96000
+	// commonRate is that of most hardware.
+	commonRate = 48000
 	// usualChannels is the most that are taken unless more are asked for.
 	usualChannels = 16
 )
@@ -20,8 +23,7 @@ var usualRates = []int{8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 88
 // plan is how to get a format from an input device.
 type plan struct {
 	format   audio.Format
-	open     int   // channels to ask PortAudio for
-	places   []int // of the format's channels among those; nil if they are the same
+	route    route
 	warnings []string
 }
 
@@ -29,43 +31,61 @@ type plan struct {
 func planCapture(d found, want audio.Format) (plan, error) {
 	p := plan{format: want}
 	// ALSA's software devices claim many channels, and make up what is missing.
-	overclaims := d.source == nil && d.isALSA() && d.Inputs >= serverChannels && !cardNumber.MatchString(d.Name)
+	overclaims := d.source == nil && d.isALSA() && d.Inputs >= pulseChannels && !hardwareName.MatchString(d.Name)
 	switch {
 	case want.Channels < 0 || want.Channels > d.Inputs:
-		return p, fmt.Errorf("%q offers %s of input and %d were asked for: ask for fewer, or choose another device", d.Name, countChannels(d.Inputs), want.Channels)
+		return p, fmt.Errorf("%q offers %s of input and %d were asked for: %s", d.Name, countChannels(d.Inputs), want.Channels, d.cureForTooFew())
 	case want.Channels == 0 && overclaims:
 		p.format.Channels = 2
-		p.warnings = append(p.warnings, fmt.Sprintf("%q does not tell how many channels it really has, so 2 are used: name the channels to use more", d.Name))
+		p.warn("%q does not tell how many channels it really has, so 2 are used: name the channels to use more", d.Name)
 	case want.Channels == 0:
 		p.format.Channels = min(d.Inputs, usualChannels)
 	}
-	p.open = p.format.Channels
-	if d.source != nil {
-		p.routeFrom(d)
+	p.route = routeFrom(d, p.format.Channels)
+	if d.source == nil && d.plugin != noPlugin {
+		p.warn("the sound server does not say what is behind %q, and may mix or reorder its channels: "+
+			"start pipewire-pulse, or choose the array's own hw: device", d.Name)
+	}
+	if d.mayMix() {
+		p.warn("the sound server may mix the channels of %q (%s): install pipewire-alsa", d.Name, strings.Join(d.source.Positions, ", "))
+	}
+	if d.Note != "" {
+		p.warn("%q: %s", d.Name, d.Note)
 	}
 	if want.Rate == 0 {
 		p.format.Rate = d.Rate
 		if d.Rate < minRate || d.Rate > maxRate {
-			p.format.Rate = 48000
+			p.format.Rate = commonRate
 		}
 	}
 	return p, nil
 }
 
-func (p *plan) routeFrom(d found) {
-	open, places, ok := d.source.route()
-	if !ok {
-		for c := range p.format.Channels {
-			places = append(places, c)
-		}
-		open = d.Inputs
-		p.warnings = append(p.warnings, fmt.Sprintf("the sound server mixes the channels of %q (%s): for the raw microphones choose the array's own hw: device",
-			d.Name, strings.Join(d.source.positions, ", ")))
+func (p *plan) warn(format string, values ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, values...))
+}
+
+func (d found) cureForTooFew() string {
+	const usual = "ask for fewer, or choose another device"
+	if d.source == nil || d.source.Hidden+d.source.Profiles == "" {
+		return usual
 	}
-	p.open, p.places = open, places[:p.format.Channels]
-	if p.open == len(p.places) && slices.IsSorted(p.places) {
-		p.places = nil
+	return usual + "; " + cmp.Or(d.source.Hidden, d.source.Profiles)
+}
+
+// captureRate is the rate at which d captures by default. PortAudio keeps one
+// per device, and that of its output where the two differ.
+func (d found) captureRate() int {
+	if d.supports(input, d.Inputs, d.Rate) {
+		return d.Rate
 	}
+	rates := d.rates(d.Inputs)
+	if len(rates) == 0 {
+		return d.Rate
+	}
+	// The highest up to the common one, or else the lowest.
+	above, _ := slices.BinarySearch(rates, commonRate+1)
+	return rates[max(0, above-1)]
 }
 
 // Rates lists the usual rates from 8 to 96 kHz at which an input device gives
@@ -77,7 +97,7 @@ func Rates(name string, channels int) ([]int, error) {
 			if err != nil {
 				return nil, err
 			}
-			if rates := d.rates(p.open); len(rates) > 0 {
+			if rates := d.rates(p.route.open); len(rates) > 0 {
 				return rates, nil
 			}
 			return nil, d.unavailable(input, ErrNoDevice)
@@ -91,7 +111,7 @@ func (d found) rates(channels int) []int {
 
 // refusal explains why an input did not open, with what it does offer.
 func (d found) refusal(p plan, cause error) error {
-	rates := d.rates(p.open)
+	rates := d.rates(p.route.open)
 	if len(rates) == 0 || slices.Contains(rates, p.format.Rate) {
 		return d.unavailable(input, cause)
 	}

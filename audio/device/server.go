@@ -1,125 +1,181 @@
 package device
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"os"
-	"os/exec"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
+
+	"github.com/gordonklaus/portaudio"
+
+	"unbraid/audio/device/internal/server"
 )
 
-// ALSA's way into PulseAudio claims 32 channels whatever is behind it, and the
-// server mixes the microphones to fit the speaker positions that ALSA names.
-// Asking for enough positions to cover all of the source's gets each unmixed.
+// PortAudio sees a sound server as one ALSA device, a plug-in that claims any
+// channels and rate. The server is asked what lies behind it.
+
+// plugin is the way in which an ALSA device reaches a sound server.
+type plugin int
 
 const (
-	serverChannels = 32
-	pactlTimeout   = 3 * time.Second
+	noPlugin plugin = iota
+	pulsePlugin
+	pipeWirePlugin
 )
 
-// serverSource is the source that a sound server records from.
-type serverSource struct {
-	rate      int
-	positions []string // of its channels
+// pulseChannels is what the pulse plug-in claims.
+const pulseChannels = 32
+
+var pluginNames = map[string]plugin{"pulse": pulsePlugin, "pipewire": pipeWirePlugin}
+
+// pluginOf knows the device "default" for a plug-in by its making the same claims.
+func pluginOf(d *portaudio.DeviceInfo, all []*portaudio.DeviceInfo) plugin {
+	switch {
+	case d.HostApi.Type != portaudio.ALSA:
+		return noPlugin
+	case d.Name != "default":
+		return pluginNames[d.Name]
+	case d.MaxOutputChannels == pulseChannels:
+		return pulsePlugin
+	}
+	for _, other := range all {
+		if other.MaxInputChannels == d.MaxInputChannels && other.MaxOutputChannels == d.MaxOutputChannels &&
+			other.DefaultLowOutputLatency == d.DefaultLowOutputLatency && pluginNames[other.Name] != noPlugin {
+			return pluginNames[other.Name]
+		}
+	}
+	return noPlugin
 }
 
-func (d found) isServer() bool {
-	return d.isALSA() && (d.Name == "pulse" || d.Name == "default" && d.native.MaxOutputChannels == serverChannels)
+func (d found) endpoint(dir direction) *server.Endpoint {
+	if dir == input {
+		return d.source
+	}
+	return d.sink
 }
 
-// askServer puts the real channels and rate in the entries of the sound server,
-// and no channels if it has gone since the scan.
+// askServer makes the list of devices from PortAudio's and the sound server's.
 func (h *host) askServer() {
-	if !slices.ContainsFunc(h.devices, found.isServer) {
+	h.devices = slices.Clone(h.natives)
+	defer func() { nameApart(h.devices) }()
+	if !slices.ContainsFunc(h.natives, func(d found) bool { return d.plugin != noPlugin }) {
 		return
 	}
-	source := parseSource(pactl("info"), pactl("list", "sources"), os.Getenv("PULSE_SOURCE"))
+	if survey, err := surveyServer(); err == nil {
+		h.devices = withServer(h.natives, survey)
+		return
+	}
 	for i := range h.devices {
-		d := &h.devices[i]
-		if !d.isServer() {
-			continue
-		}
-		d.source, d.Inputs, d.Outputs = source, d.native.MaxInputChannels, d.native.MaxOutputChannels
-		switch {
-		case source != nil && d.Inputs > 0:
-			d.Inputs, d.Rate = len(source.positions), source.rate
-		case !d.supports(output, 1, d.Rate) && !d.supports(input, 1, d.Rate):
+		// The server may have gone since the scan.
+		if d := &h.devices[i]; d.plugin != noPlugin && !d.supports(output, 1, d.Rate) && !d.supports(input, 1, d.Rate) {
 			d.Inputs, d.Outputs = 0, 0
 		}
 	}
 }
 
-// pactl returns that program's output, or nothing if it is missing or fails.
-func pactl(args ...string) string {
-	ctx, cancel := context.WithTimeout(context.Background(), pactlTimeout)
-	defer cancel()
-	cmd := exec.CommandContext(ctx, "pactl", args...)
-	cmd.Env = append(os.Environ(), "LC_ALL=C")
-	out, err := cmd.Output()
+func surveyServer() (server.Survey, error) {
+	client, err := server.Connect()
 	if err != nil {
-		return ""
+		return server.Survey{}, err
 	}
-	return string(out)
+	defer client.Close()
+	if err := client.ClearLeftovers(); err != nil {
+		return server.Survey{}, err
+	}
+	return client.Survey()
 }
 
-var (
-	defaultSource = regexp.MustCompile(`(?m)^Default Source: (.+)$`)
-	sourceFormat  = regexp.MustCompile(`Sample Specification: .* (\d+)Hz\s+Channel Map: (\S+)`)
-)
-
-// parseSource finds the named source, or the default one, in pactl's output.
-func parseSource(info, sources, name string) *serverSource {
-	if m := defaultSource.FindStringSubmatch(info); name == "" && m != nil {
-		name = m[1]
+// withServer lists a server's sources and sinks, and then PortAudio's devices,
+// of which the plug-ins stand for the default source and sink.
+func withServer(natives []found, survey server.Survey) []found {
+	// PipeWire's own plug-in saves a process and a buffer on the way.
+	reaches := func(d found) bool {
+		return d.plugin == pulsePlugin || d.plugin == pipeWirePlugin && survey.PipeWire && survey.Local
 	}
-	_, rest, _ := strings.Cut(sources, "\tName: "+name+"\n")
-	m := sourceFormat.FindStringSubmatch(rest)
-	if m == nil {
-		return nil
+	ways := slices.DeleteFunc(slices.Clone(natives), func(d found) bool { return !reaches(d) })
+	if len(ways) == 0 {
+		return slices.Clone(natives)
 	}
-	rate, err := strconv.Atoi(m[1])
-	if err != nil {
-		return nil
+	way := slices.MaxFunc(ways, func(a, b found) int { return int(a.plugin - b.plugin) })
+	source, note := defaultSource(survey)
+	sink := defaultEndpoint(survey, true, os.Getenv("PULSE_SINK"))
+	// ALSA's default is the server's, unless the user has set it to something else.
+	isDefault := func(dir direction) bool {
+		return !slices.ContainsFunc(natives, func(d found) bool { return d.Name == "default" && d.isDefault(dir) && d.plugin == noPlugin })
 	}
-	return &serverSource{rate: rate, positions: strings.Split(m[2], ",")}
-}
-
-// alsaPositions is what a stream of so many channels asks the server for.
-func alsaPositions(channels int) []string {
-	if channels == 1 {
-		return []string{"mono"}
+	var devices []found
+	for i := range survey.Endpoints {
+		e := &survey.Endpoints[i]
+		d := found{
+			Info:      Info{Host: survey.Name(), ID: e.ID, Rate: e.Rate, Note: noteOn(e)},
+			shortName: e.Description, native: way.native, plugin: way.plugin, pipeWire: survey.PipeWire, private: e.Ours,
+		}
+		if e.IsSink {
+			d.sink, d.Outputs, d.DefaultOutput = e, len(e.Positions), e == sink && isDefault(output)
+		} else {
+			d.source, d.Inputs, d.DefaultInput = e, len(e.Positions), e == source && isDefault(input)
+		}
+		if e == source {
+			d.Note = cmp.Or(note, d.Note)
+		}
+		devices = append(devices, d)
 	}
-	positions := []string{"front-left", "front-right", "rear-left", "rear-right", "front-center", "lfe", "side-left", "side-right"}
-	named := min(channels, len(positions))
-	if named == 3 || named == 7 {
-		named--
-	}
-	positions = positions[:named]
-	for aux := range channels - named {
-		positions = append(positions, fmt.Sprint("aux", aux))
-	}
-	return positions
-}
-
-// route returns the fewest channels to open so that none of the source's is
-// mixed, and where among them each of those lies. It fails for a source with
-// positions that ALSA cannot ask for.
-func (s *serverSource) route() (open int, places []int, ok bool) {
-	for open = len(s.positions); open <= serverChannels; open++ {
-		asked := alsaPositions(open)
-		places = places[:0]
-		for _, position := range s.positions {
-			if i := slices.Index(asked, position); i >= 0 && !slices.Contains(places, i) {
-				places = append(places, i)
+	for _, d := range natives {
+		d.DefaultInput = d.DefaultInput && (!isDefault(input) || source == nil && !reaches(d))
+		d.DefaultOutput = d.DefaultOutput && (!isDefault(output) || sink == nil)
+		if reaches(d) {
+			d.native, d.plugin, d.pipeWire, d.source, d.Inputs = way.native, way.plugin, survey.PipeWire, source, 0
+			if source != nil {
+				d.Inputs, d.Rate, d.Note = len(source.Positions), source.Rate, cmp.Or(note, noteOn(source))
 			}
 		}
-		if len(places) == len(s.positions) {
-			return open, places, true
+		devices = append(devices, d)
+	}
+	return devices
+}
+
+func noteOn(e *server.Endpoint) string {
+	if e.Muted {
+		return "it is muted: unmute it in the system's sound settings"
+	}
+	return e.Hidden
+}
+
+// defaultEndpoint is the one that the user's environment names, or else the server's default.
+func defaultEndpoint(survey server.Survey, isSink bool, named string) *server.Endpoint {
+	if named != "" {
+		return survey.Find(named, isSink)
+	}
+	if e := survey.Find(os.Getenv("PIPEWIRE_NODE"), isSink); e != nil {
+		return e
+	}
+	if i := slices.IndexFunc(survey.Endpoints, func(e server.Endpoint) bool { return e.Default && e.IsSink == isSink }); i >= 0 {
+		return &survey.Endpoints[i]
+	}
+	return nil
+}
+
+// defaultSource is never Unbraid's own microphone, which users make the default for their calls.
+func defaultSource(survey server.Survey) (source *server.Endpoint, note string) {
+	ours := defaultEndpoint(survey, false, os.Getenv("PULSE_SOURCE"))
+	if ours == nil || !ours.Ours {
+		return ours, ""
+	}
+	for i, e := range survey.Endpoints {
+		isMicrophone := !e.IsSink && !e.Ours && e.MonitorOf == ""
+		if isMicrophone && (source == nil || len(e.Positions) > len(source.Positions)) {
+			source = &survey.Endpoints[i]
 		}
 	}
-	return 0, nil, false
+	return source, fmt.Sprintf("the system's default input is %q, which Unbraid feeds, so the input with the most channels stands in: choose a device by name to be sure", ours.Description)
+}
+
+// byID finds a source or sink, also one of Unbraid's own.
+func (h *host) byID(id string, dir direction) (found, error) {
+	for _, d := range h.devices {
+		if d.ID == id && d.channels(dir) > 0 {
+			return d, nil
+		}
+	}
+	return found{}, fmt.Errorf("%w has an %s%s", ErrNoDevice, dir, named(id))
 }

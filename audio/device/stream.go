@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,9 +12,6 @@ import (
 )
 
 const (
-	// period is the sound in one callback, where we can choose it.
-	period = 5 * time.Millisecond
-
 	// PortAudio does not report a lost device, so a watchdog looks for callbacks.
 	// It counts its own ticks, so that a suspended process loses nothing.
 	watchTick = 100 * time.Millisecond
@@ -35,22 +33,36 @@ const (
 
 // stream is the life of one PortAudio stream.
 type stream struct {
-	name string
-	dir  direction
+	name   string
+	dir    direction
+	rate   int // the device's
+	period time.Duration
+	// pinned keeps the stream on its source or sink, whatever the server's default becomes.
+	pinned bool
+	id     string  // of that source or sink
+	tether *tether // nil unless it is pinned to one
 	// open opens the stream on a device of the present scan, without starting it.
 	open func(found) (*portaudio.Stream, error)
+	// attend, if set, serves a stream that has started, until the function that it returns is called.
+	attend func(*portaudio.Stream) (leave func())
 	// mute, if set, silences the stream or lets it sound again, and returns when that is heard.
 	mute func(bool)
 
-	native *portaudio.Stream // used in turn; nil while paused and after the end
-	beats  atomic.Int64      // callbacks so far
-	quiet  atomic.Bool       // callbacks have been missing for a second
+	native *running     // used in turn; nil while paused and after the end
+	beats  atomic.Int64 // callbacks so far
+	quiet  atomic.Bool  // callbacks have been missing for a second
 	paused atomic.Bool
 	lost   atomic.Pointer[error]
 
 	quit     chan struct{}
 	quitOnce sync.Once
 	ended    chan struct{}
+}
+
+// running is a PortAudio stream that has started.
+type running struct {
+	*portaudio.Stream
+	leave func() // or nil
 }
 
 // Name is the device's full name.
@@ -80,37 +92,59 @@ func (s *stream) Close() error {
 	return nil
 }
 
-// begin starts the stream and its watchdog. It is called in turn.
-func (s *stream) begin(d found) error {
+// begin starts the stream and its watchdog. It is called in turn. relabel is
+// the positions that a source's channels must first be given, if any.
+func (s *stream) begin(d found, relabel []string) (err error) {
+	s.name, s.quit, s.ended = d.Name, make(chan struct{}), make(chan struct{})
+	if device := d.endpoint(s.dir); s.pinned && device != nil {
+		if s.tether, err = newTether(d, device, relabel); err != nil {
+			return err
+		}
+		s.id = d.ID
+	}
 	if err := s.start(d); err != nil {
+		s.tether.close()
 		return err
 	}
-	s.name, s.quit, s.ended = d.Name, make(chan struct{}), make(chan struct{})
 	system.streams[s] = true
 	go func() {
 		defer close(s.ended)
-		s.watch(d.isServer())
+		s.tether.guard(s.lose)
+		s.watch(d.plugin != noPlugin)
 		s.end()
+		s.tether.close()
 	}()
 	return nil
 }
 
-func (s *stream) start(d found) (err error) {
+func (s *stream) start(d found) error {
+	defer s.steer(d)()
 	// PortAudio gives its thread one second to start, which a busy machine can miss.
-	for range 3 {
-		if s.native, err = s.open(d); err != nil {
+	for tries := 1; ; tries++ {
+		native, err := s.open(d)
+		if err != nil {
 			return err
 		}
-		if err = s.native.Start(); err == nil {
+		if err = native.Start(); err == nil {
+			s.native = &running{Stream: native}
+			if s.attend != nil {
+				s.native.leave = s.attend(native)
+			}
 			return nil
 		}
-		_ = s.native.Close() // the error that matters is Start's
-		s.native = nil
-		if !errors.Is(err, portaudio.TimedOut) {
-			break
+		_ = native.Close() // the error that matters is Start's
+		if !errors.Is(err, portaudio.TimedOut) || tries == 3 {
+			return err
 		}
 	}
-	return err
+}
+
+// find looks for the stream's device in the present scan.
+func (s *stream) find() (found, error) {
+	if s.id == "" {
+		return pick(system.devices, s.name, s.dir)
+	}
+	return system.byID(s.id, s.dir)
 }
 
 // watch returns when the stream is closed or lost.
@@ -134,7 +168,7 @@ func (s *stream) watch(isServer bool) {
 		awake := beats >= startBeats && (!isServer || s.dir == input)
 		switch {
 		case silence >= startWithin, silence >= lostAfter && awake:
-			s.lose()
+			s.lose(errStopped)
 		case isServer && silence > 0 && silence%probeEvery == 0:
 			go s.probe()
 		}
@@ -149,16 +183,20 @@ func (s *stream) probe() {
 	default:
 		return
 	}
-	if s.native == nil {
-		return
-	}
-	if d, err := pick(system.devices, s.name, s.dir); err != nil || !d.supports(s.dir, 1, d.Rate) {
-		s.lose()
-	}
+	onHostThread(func() {
+		if s.native == nil {
+			return
+		}
+		if d, err := s.find(); err != nil || !d.supports(s.dir, 1, d.Rate) {
+			s.lose(errStopped)
+		}
+	})
 }
 
-func (s *stream) lose() {
-	err := fmt.Errorf("%w %q: its %s stopped; check its cable and the sound server, then start again", ErrLost, s.name, s.dir)
+var errStopped = errors.New("its sound stopped")
+
+func (s *stream) lose(cause error) {
+	err := fmt.Errorf("%w %q: %w; check its cable and the sound server, then start again", ErrLost, s.name, cause)
 	s.lost.CompareAndSwap(nil, &err)
 }
 
@@ -167,27 +205,38 @@ func (s *stream) end() {
 	if s.mute != nil && s.Err() == nil && !s.quiet.Load() {
 		s.mute(true)
 	}
-	var native *portaudio.Stream
+	var native *running
 	inTurn(func() {
 		native, s.native = s.native, nil
 		delete(system.streams, s)
 		system.stopping++
 	})
-	// Stop can hang, and touches only its own stream, so it runs out of turn.
-	stop(native)
+	if stopsInTurn {
+		inTurn(native.stop)
+	} else {
+		native.stop()
+	}
 	inTurn(func() { release(native) })
 }
 
+// Stop can hang, and touches only its own stream, so it runs out of turn where
+// PortAudio allows a second thread.
+const stopsInTurn = runtime.GOOS == "windows"
+
 // stop never aborts, which would cancel a thread that has run Go code. Nothing
 // can be done about its errors, and a lost device always gives one.
-func stop(native *portaudio.Stream) {
-	if native != nil {
-		_ = native.Stop()
+func (r *running) stop() {
+	if r == nil {
+		return
 	}
+	if r.leave != nil {
+		r.leave()
+	}
+	_ = r.Stop()
 }
 
 // release frees a stream that was counted as stopping and has stopped.
-func release(native *portaudio.Stream) {
+func release(native *running) {
 	if native != nil {
 		_ = native.Close()
 	}
@@ -201,15 +250,20 @@ func (s *stream) pause() {
 	native, stopped := s.native, make(chan struct{})
 	s.native = nil
 	system.stopping++
+	if stopsInTurn {
+		native.stop()
+		release(native)
+		return
+	}
 	go func() {
-		stop(native)
+		native.stop()
 		close(stopped)
 	}()
 	select {
 	case <-stopped:
 		release(native)
 	case <-time.After(stopTimeout):
-		s.lose()
+		s.lose(errStopped)
 		go func() {
 			<-stopped
 			inTurn(func() { release(native) })
@@ -225,25 +279,7 @@ func (s *stream) resume() {
 	}
 	s.beats.Store(0)
 	s.mute(false)
-	if d, err := pick(system.devices, s.name, s.dir); err != nil || s.start(d) != nil {
-		s.lose()
+	if d, err := s.find(); err != nil || s.start(d) != nil {
+		s.lose(errStopped)
 	}
 }
-
-// parameters describes a stream on d that buffers about buffer.
-func (d found) parameters(dir direction, channels, rate int, buffer time.Duration) portaudio.StreamParameters {
-	p := portaudio.StreamParameters{SampleRate: float64(rate), FramesPerBuffer: portaudio.FramesPerBufferUnspecified}
-	side := portaudio.StreamDeviceParameters{Device: d.native, Channels: channels, Latency: buffer}
-	if dir == input {
-		p.Input = side
-	} else {
-		p.Output = side
-	}
-	return p
-}
-
-func (d found) supports(dir direction, channels, rate int) bool {
-	return portaudio.IsFormatSupported(d.parameters(dir, channels, rate, 0), func([]float32) {}) == nil
-}
-
-func (d found) isALSA() bool { return d.native.HostApi.Type == portaudio.ALSA }

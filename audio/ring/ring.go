@@ -10,6 +10,9 @@ import "sync/atomic"
 // it the producer lengthens the newest loss, so none is ever misplaced.
 const maxGaps = 64
 
+// pageSamples is the samples in the smallest page of memory.
+const pageSamples = 1024
+
 // cacheLine keeps the two sides' counters from sharing a line.
 type cacheLine [64]byte
 
@@ -40,7 +43,12 @@ func New(frames, channels int) *Ring {
 	if frames < 1 || channels < 1 {
 		panic("ring: frames and channels must be positive")
 	}
-	return &Ring{samples: make([]float32, frames*channels), channels: channels, capacity: frames}
+	samples := make([]float32, frames*channels)
+	// The system gives memory only at first touch, which a producer cannot wait for.
+	for i := 0; i < len(samples); i += pageSamples {
+		samples[i] = 0
+	}
+	return &Ring{samples: samples, channels: channels, capacity: frames}
 }
 
 // Cap is the most frames that the ring holds.

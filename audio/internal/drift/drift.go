@@ -10,28 +10,22 @@ import (
 )
 
 const (
-	// blockFrames is the output between two looks at the queue.
+	// blockFrames is the most output that is resampled at once.
 	blockFrames = 32
 	// fadeTime is the seconds over which sound starts and stops.
 	fadeTime = 0.003
-	// maxBacklog is the most seconds that are kept when playing starts.
-	maxBacklog = 0.4
-	// delaySmoothing is the time constant of Delay, in seconds.
-	delaySmoothing = 0.25
+	// catchUp is how many times faster than real time a late writer is taken to work.
+	catchUp = 5
+	// maxSettle is the most seconds of a backlog's arrival that are waited out.
+	maxSettle = 0.1
 )
 
-type state int
-
-const (
-	waiting  state = iota // silent, until input has queued for the cushion's time
-	playing               // fading in, or at full level
-	stopping              // fading out, to wait
-	skipping              // fading out, to skip ahead and play on
-)
-
-// Bridge is a queue with a resampler at its end. One goroutine calls Write and
-// one other calls Read; neither waits, locks or allocates. Any goroutine may
-// call the other methods.
+// Bridge resamples a writer's sound into a device's buffer, and keeps that
+// buffer as empty as the machine allows. The buffer is the only reserve, so
+// one cushion covers a late writer and a late reader alike.
+//
+// One goroutine calls Write and one other calls Feed; neither waits, locks or
+// allocates. Any goroutine may call the other methods.
 type Bridge struct {
 	queue     *ring.Ring
 	underruns atomic.Int64
@@ -41,12 +35,15 @@ type Bridge struct {
 	inRate, outRate float64
 	resampler       *resampler
 	servo           servo
-	state           state
-	gain            float32
-	waited          float64 // seconds
-	skip            int     // frames to pass over once silent
-	dropped         int64   // by the queue, when last emptied
-	level           float64 // smoothed seconds in the queue
+	fader           fader
+	playing         bool
+	started         bool  // it has played at some time
+	flowing         bool  // the device has been fed since it was opened
+	leftover        int   // input frames that the last Feed had no room for
+	dropped         int64 // by the queue, when last emptied
+	silence         int   // frames of it that were fed before input came back
+	settled         int   // and since
+	returned        bool  // input has come back
 }
 
 // New returns a Bridge between two nominal rates, in Hz. The true clocks may
@@ -58,110 +55,121 @@ func New(inRate, outRate float64) *Bridge {
 		outRate:   outRate,
 		resampler: newResampler(inRate/outRate, blockFrames),
 		servo:     newServo(),
-		level:     minCushion + fadeTime,
+		fader:     newFader(int(fadeTime * outRate)),
 	}
-	b.publishDelay()
+	b.publishDelay(0)
 	return b
 }
 
 // Write queues samples.
 func (b *Bridge) Write(samples []float32) { b.queue.Write(samples) }
 
-// Underruns counts the times that Read ran out of input and faded to silence.
+// Underruns counts the times that sound broke off for want of input.
 func (b *Bridge) Underruns() int64 { return b.underruns.Load() }
 
-// Delay is the recent time from Write to Read.
+// Delay is the recent time from Write until the device takes the sound.
 func (b *Bridge) Delay() time.Duration { return time.Duration(b.delay.Load()) }
 
 // Mute fades out and throws input away, or lets it play again.
 func (b *Bridge) Mute(muted bool) { b.muted.Store(muted) }
 
-// Read fills out.
-func (b *Bridge) Read(out []float32) {
-	for len(out) > 0 {
-		n := min(len(out), blockFrames)
-		b.readBlock(out[:n])
-		out = out[n:]
-	}
-	b.publishDelay()
-}
-
-func (b *Bridge) publishDelay() {
-	b.delay.Store(int64((b.level + float64(b.resampler.taps/2)/b.inRate) * float64(time.Second)))
-}
-
-func (b *Bridge) readBlock(out []float32) {
-	elapsed := float64(len(out)) / b.outRate
-	queued := float64(b.queue.Len()) / b.inRate
-	// Enough is always kept back to finish a block and fade out on real sound.
-	slack := queued - fadeTime - 2*blockFrames/b.outRate
+// Feed puts in out what a device should be given now, and returns its length.
+// The device still holds held frames, and takes period at a time. Call it after
+// each Write, and before the device holds less than a period.
+func (b *Bridge) Feed(out []float32, held, period int) (frames int) {
 	// What is queued is stale after an overflow, and no longer joins what follows.
 	stale := b.muted.Load() || b.queue.Dropped() != b.dropped
-	switch b.state {
-	case waiting:
-		b.wait(slack, elapsed, stale)
-		clear(out)
-		return
-	case playing:
-		b.level += (queued - b.level) * elapsed / delaySmoothing
-		b.steer(slack, elapsed, stale)
+	if held == 0 && b.flowing {
+		b.ranDry()
 	}
-	b.resampler.read(out, b.queue, b.inRate/b.outRate*(1+b.servo.skew))
-	b.fade(out)
+	if b.playing && !stale {
+		frames = b.play(out, held, period)
+	} else if b.playing {
+		b.stop()
+	}
+	if !b.playing {
+		frames += b.wait(out[frames:], held+frames, period, stale)
+	}
+	b.flowing = !b.muted.Load()
+	b.publishDelay(period)
+	return frames
 }
 
-func (b *Bridge) wait(slack, elapsed float64, stale bool) {
-	switch {
-	case stale:
-		b.dropped = b.queue.Dropped()
-		b.queue.Discard(b.queue.Cap())
-		b.waited = 0
-	case slack > maxBacklog:
-		b.queue.Discard(int(slack * b.inRate))
-		b.waited = 0
-	case slack*b.inRate > float64(b.resampler.taps):
-		if b.waited += elapsed; b.waited >= b.servo.cushion {
-			b.state, b.waited = playing, 0
-			b.resampler.refill(b.queue)
-			b.servo.restart()
-		}
-	}
+func (b *Bridge) publishDelay(period int) {
+	seconds := b.servo.level + float64(period)/b.outRate + float64(b.resampler.taps/2)/b.inRate
+	b.delay.Store(int64(seconds * float64(time.Second)))
 }
 
-func (b *Bridge) steer(slack, elapsed float64, stale bool) {
+// ranDry takes note that the device has cut the sound off itself.
+func (b *Bridge) ranDry() {
+	if b.playing {
+		b.underruns.Add(1)
+		b.stop()
+	}
+	b.fader.cut()
+	b.servo.underrun()
+}
+
+func (b *Bridge) stop() {
+	b.playing, b.returned, b.silence, b.settled = false, false, 0, 0
+	b.fader.stop()
+}
+
+func (b *Bridge) play(out []float32, held, period int) (frames int) {
+	slack := float64(held-period)/b.outRate + float64(b.leftover)/b.inRate
+	frames = b.resample(out)
 	switch {
-	case stale:
-		b.state = stopping
-	case slack < 0:
-		b.state = stopping
+	case held+frames < period && frames < len(out):
 		b.underruns.Add(1)
 		b.servo.underrun()
-	default:
-		if skip := b.servo.observe(slack, elapsed); skip > 0 {
-			b.state, b.skip = skipping, int(skip*b.inRate)
+		b.stop()
+	case frames > 0 && b.servo.observe(slack, float64(frames)/b.outRate):
+		b.stop()
+	}
+	return frames
+}
+
+// resample turns all that is queued into output, as far as there is room.
+func (b *Bridge) resample(out []float32) (frames int) {
+	step := b.inRate / b.outRate * (1 + b.servo.skew)
+	b.leftover = 0
+	for {
+		queued := b.queue.Len()
+		n := min(blockFrames, b.resampler.yield(queued, step))
+		if n > len(out)-frames {
+			n, b.leftover = len(out)-frames, queued
 		}
+		if n == 0 {
+			b.fader.pass(out[:frames])
+			return frames
+		}
+		b.resampler.read(out[frames:][:n], b.queue, step)
+		frames += n
 	}
 }
 
-// fade moves the gain on, and ends a fade-out when it reaches silence.
-func (b *Bridge) fade(out []float32) {
-	step := float32(1 / (fadeTime * b.outRate))
-	if b.state != playing {
-		step = -step
-	} else if b.gain == 1 {
-		return
+// wait feeds silence, and starts playing when input comes in time again.
+func (b *Bridge) wait(out []float32, held, period int, stale bool) (frames int) {
+	target := period + int(b.servo.cushion*b.outRate)
+	frames = min(len(out), max(target-held, b.fader.pending()))
+	b.fader.silence(out[:frames])
+	hasInput := b.queue.Len() > b.resampler.taps
+	if b.returned = b.returned || hasInput; b.returned {
+		b.settled += frames
+	} else if b.started {
+		b.silence += frames
 	}
-	for i := range out {
-		b.gain = max(0, min(1, b.gain+step))
-		out[i] *= b.gain * b.gain * (3 - 2*b.gain)
-	}
+	// A late writer's backlog is let go by, since playing it would only add delay.
+	settling := b.settled < min((b.silence-target)/(catchUp-1), int(maxSettle*b.outRate))
 	switch {
-	case b.gain > 0:
-	case b.state == skipping:
-		b.queue.Discard(b.skip - b.resampler.taps)
+	case stale, hasInput && (settling || held > target+period):
+		b.dropped = b.queue.Dropped()
+		b.queue.Discard(b.queue.Cap())
+	case hasInput && b.fader.pending() == 0:
+		b.playing, b.started = true, true
 		b.resampler.refill(b.queue)
-		b.state = playing
-	default:
-		b.state = waiting
+		b.servo.restart()
+		frames += b.resample(out[frames:])
 	}
+	return frames
 }

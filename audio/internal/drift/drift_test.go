@@ -21,7 +21,8 @@ type rig struct {
 	random  *rand.Rand
 	now     float64
 	written int
-	due     float64 // of the next Write
+	due     float64   // of the next Write
+	device  []float32 // its buffer
 }
 
 func newRig(inRate, outRate float64) *rig {
@@ -30,14 +31,18 @@ func newRig(inRate, outRate float64) *rig {
 
 // run lets seconds pass, in periods of 5 ms, and returns what was played.
 func (r *rig) run(seconds float64, writing, reading bool) (played []float32) {
-	out := make([]float32, int(0.005*r.outRate))
-	for end := r.now + seconds; r.now < end; r.now += float64(len(out)) / r.outRate {
+	period, room := int(0.005*r.outRate), make([]float32, int(0.34*r.outRate))
+	feed := func() {
+		n := r.Feed(room[:len(room)-len(r.device)], len(r.device), period)
+		r.device = append(r.device, room[:n]...)
+	}
+	for end := r.now + seconds; r.now < end; r.now += float64(period) / r.outRate {
 		for writing && r.due <= r.now {
 			r.writeBlock()
+			feed()
 		}
-		if reading {
-			r.Read(out)
-			played = append(played, out...)
+		if feed(); reading {
+			played, r.device = append(played, r.device[:period]...), r.device[period:]
 		}
 	}
 	return played
@@ -55,29 +60,65 @@ func (r *rig) writeBlock() {
 	r.due = float64(r.written)/r.inRate/(1+r.skew) + r.jitter*r.random.Float64()
 }
 
-// checkSmooth fails on a sharper bend than the tone and a fade can make.
+// checkSmooth fails on a steeper step than the tone and a fade can make.
 func (r *rig) checkSmooth(t *testing.T, played []float32) {
 	t.Helper()
-	turn := (2*math.Pi*r.hertz + 3/fadeTime) / r.outRate
-	limit := level * turn * turn
-	for i := 2; i < len(played); i++ {
-		if bend := math.Abs(float64(played[i] - 2*played[i-1] + played[i-2])); bend > limit {
-			t.Fatalf("a click at %.4f s: bend %.2g, limit %.2g", float64(i)/r.outRate, bend, limit)
+	limit := level * (2*math.Pi*r.hertz + 1.5/fadeTime) / r.outRate
+	for i := 1; i < len(played); i++ {
+		if step := math.Abs(float64(played[i] - played[i-1])); step > limit {
+			t.Fatalf("a click at %.4f s: step %.2g, limit %.2g", float64(i)/r.outRate, step, limit)
 		}
 	}
 }
 
-const cushion = time.Duration(minCushion * float64(time.Second))
+const cushion = time.Duration(firstCushion * float64(time.Second))
 
 func (r *rig) checkPlaying(t *testing.T, underruns int64, delay time.Duration) {
 	t.Helper()
 	if peak := slices.Max(r.play(0.02)); math.Abs(float64(peak)-level) > 0.01 {
 		t.Errorf("peak %v", peak)
 	}
-	queued := time.Duration(float64(r.queue.Len()) / r.inRate * float64(time.Second))
-	if r.Underruns() != underruns || r.Delay() > delay || queued > delay {
-		t.Errorf("%d underruns, delay %v, %v queued; want %d and at most %v", r.Underruns(), r.Delay(), queued, underruns, delay)
+	held := time.Duration((float64(r.queue.Len())/r.inRate + float64(len(r.device))/r.outRate) * float64(time.Second))
+	if r.Underruns() != underruns || r.Delay() > delay || held > delay {
+		t.Errorf("%d underruns, delay %v, %v held; want %d and at most %v", r.Underruns(), r.Delay(), held, underruns, delay)
 	}
+}
+
+func TestDelayShrinksGrowsAndShrinksAgain(t *testing.T) {
+	r := newRig(8000, 8000)
+	r.checkSmooth(t, r.play(100))
+	r.checkPlaying(t, 0, 12*time.Millisecond)
+	for range 10 {
+		r.checkSmooth(t, slices.Concat(r.play(2), r.run(0.04, false, true), r.play(1)))
+	}
+	learning := r.Underruns()
+	if learning > 4 || r.Delay() < 40*time.Millisecond {
+		t.Errorf("stalls of 40 ms made %d underruns and a delay of %v", learning, r.Delay())
+	}
+	r.play(200)
+	r.checkPlaying(t, learning, 12*time.Millisecond)
+}
+
+func TestDelayIsWhatSoundTakes(t *testing.T) {
+	r := newRig(48000, 48000)
+	r.play(5)
+	r.hertz, r.due = 0, r.now // a step to full level marks the next block
+	first := r.play(0.1)
+	took := len(first)
+	for took > 0 && math.Abs(float64(first[took-1])-level) < 0.05 {
+		took--
+	}
+	if got := time.Duration(took) * time.Second / 48000; (got - r.Delay()).Abs() > 2*time.Millisecond {
+		t.Errorf("sound took %v, and Delay is %v", got, r.Delay())
+	}
+}
+
+func TestADeviceThatRanDryIsCountedAndRefilled(t *testing.T) {
+	r := newRig(48000, 48000)
+	r.play(1)
+	r.device = nil
+	r.checkSmooth(t, r.play(1))
+	r.checkPlaying(t, 1, 2*cushion)
 }
 
 func TestFollowsAnotherClock(t *testing.T) {
@@ -164,7 +205,7 @@ func TestMuteFadesAndIsNoUnderrun(t *testing.T) {
 	played := r.play(0.2)
 	r.Mute(true)
 	played = append(played, r.play(0.2)...)
-	if quiet := played[len(played)-9000:]; slices.Max(quiet) != 0 {
+	if quiet := played[len(played)-7000:]; slices.Max(quiet) != 0 {
 		t.Error("still sounds")
 	}
 	r.Mute(false)
@@ -174,7 +215,7 @@ func TestMuteFadesAndIsNoUnderrun(t *testing.T) {
 
 func TestNoAllocation(t *testing.T) {
 	b, in, out := New(44100, 48000), make([]float32, 441), make([]float32, 480)
-	if n := testing.AllocsPerRun(100, func() { b.Write(in); b.Read(out) }); n != 0 {
+	if n := testing.AllocsPerRun(100, func() { b.Write(in); b.Feed(out, 1000, 256) }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }
@@ -184,6 +225,6 @@ func BenchmarkBridge(b *testing.B) {
 	bridge, in, out := New(44100, 48000), make([]float32, 441), make([]float32, 480)
 	for b.Loop() {
 		bridge.Write(in)
-		bridge.Read(out)
+		bridge.Feed(out, 1000, 256)
 	}
 }

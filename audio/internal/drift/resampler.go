@@ -53,6 +53,11 @@ func blackman(x float64) float64 {
 	return 0.42 + 0.5*math.Cos(2*math.Pi*x) + 0.08*math.Cos(4*math.Pi*x)
 }
 
+// yield is the output that so many input frames are enough for.
+func (r *resampler) yield(frames int, step float64) int {
+	return max(0, int((float64(frames)-r.position)/step))
+}
+
 // read fills out, moving step input frames per output. Input that is missing is silence.
 func (r *resampler) read(out []float32, in *ring.Ring, step float64) {
 	end := r.position + float64(len(out))*step

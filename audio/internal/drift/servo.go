@@ -2,63 +2,79 @@ package drift
 
 import "math"
 
-// All in seconds, but maxSkew.
+// All in seconds, but the two factors and maxSkew.
 const (
-	// minCushion outlasts the stalls of an ordinary desktop or virtual machine.
-	minCushion = 0.025
-	maxCushion = 0.150
+	minCushion   = 0.003
+	firstCushion = 0.014
+	maxCushion   = 0.150
 	// cushionGrowth is what an underrun multiplies the cushion by.
-	cushionGrowth = 1.6
+	cushionGrowth = 1.5
+	// dipMargin is how much deeper than a dip that it has outlasted the cushion is kept.
+	dipMargin = 1.25
 	// cushionMemory is the time constant with which the cushion shrinks again.
-	cushionMemory = 300.0
-	// watchTime is the span over which the lowest slack is taken.
+	cushionMemory = 60.0
+	// watchTime is the span over which the slack is averaged.
 	watchTime = 0.5
 	// settleTime is the time constant with which a wrong slack is mended.
-	settleTime = 4.0
+	settleTime = 2.0
+	// driftMemory is the time constant with which the clocks' difference is learnt.
+	driftMemory = 10.0
 	// maxExcess is the most needless delay that is played off, not skipped.
-	maxExcess = 0.040
+	maxExcess = 0.025
 	// maxSkew bounds the change of pitch, to 9 cents.
 	maxSkew = 0.005
 )
 
-// servo steers the playing speed so that the queue, at its lowest, holds just
-// the cushion. Steering by the lowest level makes room for however unevenly
-// the two sides run.
+// servo steers the playing speed so that the slack, the sound that the device
+// could do without when more comes, is on average the cushion. The cushion
+// follows the deepest recent dip of the slack below that average.
 type servo struct {
 	cushion float64
 	drift   float64 // the clocks' difference, as learnt so far
 	skew    float64 // play this share faster
-	lowest  float64
-	watched float64
+	level   float64 // the mean slack of the last span
+	known   bool    // level was measured in this run of sound
+
+	watched, sum, lowest float64
 }
 
-func newServo() servo { return servo{cushion: minCushion, lowest: math.Inf(1)} }
-
-// observe takes the slack before playing for elapsed, and returns the delay
-// that should be skipped, if any.
-func (s *servo) observe(slack, elapsed float64) (skip float64) {
-	s.lowest = min(s.lowest, slack)
-	if s.watched += elapsed; s.watched < watchTime {
-		return 0
-	}
-	excess := s.lowest - s.cushion
+func newServo() servo {
+	s := servo{cushion: firstCushion}
 	s.restart()
-	s.cushion = max(minCushion, s.cushion*(1-watchTime/cushionMemory))
-	if excess > maxExcess {
-		return excess
+	return s
+}
+
+// observe takes the slack that was left when sound for elapsed came, and
+// reports whether there is so much that sound should be skipped.
+func (s *servo) observe(slack, elapsed float64) (skip bool) {
+	s.lowest, s.sum = min(s.lowest, slack), s.sum+slack*elapsed
+	if s.watched += elapsed; s.watched < watchTime {
+		return false
 	}
-	// A critically damped proportional-integral loop. It learns drift only from
-	// small errors, so that playing off a backlog does not overshoot.
-	s.drift = clampSkew(s.drift + min(excess, minCushion/2)*watchTime/(4*settleTime*settleTime))
-	s.skew = clampSkew(s.drift + excess/settleTime)
-	return 0
+	mean := s.sum / s.watched
+	if s.lowest-s.cushion > maxExcess {
+		return true
+	}
+	if s.known {
+		seen := (mean-s.level)/s.watched + s.skew
+		s.drift = clampSkew(s.drift + (seen-s.drift)*s.watched/driftMemory)
+		dip := min(mean, s.level) - s.lowest
+		s.cushion = min(maxCushion, max(minCushion, s.cushion*(1-s.watched/cushionMemory), dipMargin*dip))
+	}
+	s.skew = clampSkew(s.drift + (mean-s.cushion)/settleTime)
+	s.level, s.known = mean, true
+	s.watched, s.sum, s.lowest = 0, 0, math.Inf(1)
+	return false
 }
 
 func clampSkew(skew float64) float64 { return max(-maxSkew, min(maxSkew, skew)) }
 
 func (s *servo) underrun() {
-	s.cushion = min(maxCushion, s.cushion*cushionGrowth)
-	s.restart()
+	s.cushion = min(maxCushion, max(firstCushion, s.cushion*cushionGrowth))
 }
 
-func (s *servo) restart() { s.lowest, s.watched = math.Inf(1), 0 }
+// restart is for sound that starts with the cushion in place.
+func (s *servo) restart() {
+	s.level, s.known, s.skew = s.cushion, false, s.drift
+	s.watched, s.sum, s.lowest = 0, 0, math.Inf(1)
+}

@@ -18,13 +18,18 @@ const (
 	levelTime = 2 * time.Minute
 	// holdTime keeps a talker speaking between words.
 	holdTime = 250 * time.Millisecond
+
+	// Two clear frames no more than pairFrames apart are speech, and so are the
+	// faint frames within reachFrames of them: words start and end softly.
+	pairFrames, reachFrames = 2, 10
+	contextFrames           = pairFrames + reachFrames
 )
 
 // frame is what is kept of one frame until it is settled.
 type frame struct {
-	end    time.Duration
-	heard  separator.MicSet
-	powers []power
+	end     time.Duration
+	heard   separator.MicSet
+	spectra []spectrum
 }
 
 // Detector follows the turns in a stream of outputs. One goroutine uses it at a time.
@@ -36,11 +41,13 @@ type Detector struct {
 	analyzer *analyzer
 	narrow   []float32
 	heard    separator.MicSet
-	levels   levels
+	model    model
+	weighed  []evidence
 
 	start, next int64   // of the stretch that is being fed
 	open        []frame // its newest frames
-	settled     []Turn  // its turns before those
+	context     int     // the first of those, which are settled
+	settled     []Turn  // its turns before the rest
 	elsewhere   []Turn  // of the stretches before the last jump
 }
 
@@ -48,14 +55,14 @@ type Detector struct {
 // format, with the outputs in their first channels.
 func NewLive(format audio.Format) *Detector {
 	d := &Detector{format: format, hop: format.Duration(int64(hopFrames(format.Rate)))}
-	d.levels.memory = float32(levelTime / d.hop)
+	d.model.memory = float32(levelTime / d.hop)
 	return d
 }
 
 // NewWhole makes a Detector that judges every frame by the whole stream.
 func NewWhole(format audio.Format) *Detector {
 	d := NewLive(format)
-	d.whole, d.levels.memory = true, math.MaxFloat32
+	d.whole, d.model.memory = true, math.MaxFloat32
 	return d
 }
 
@@ -68,9 +75,9 @@ func (d *Detector) Feed(at int64, samples []float32, sources int) {
 	// A change of latency moves the outputs by less than this.
 	if slip := d.format.Frames(separator.MaxLookahead); at > d.next+slip || at < d.next-slip || d.analyzer == nil {
 		d.elsewhere, d.settled, d.open = d.Turns(nil), nil, nil
-		d.start, d.next = at, at
+		d.start, d.next, d.context = at, at, 0
 	}
-	if d.analyzer == nil || d.analyzer.sources != sources {
+	if d.analyzer == nil || len(d.analyzer.ringing) != sources {
 		d.analyzer = newAnalyzer(d.format.Rate, sources)
 	}
 	d.narrow = slices.Grow(d.narrow[:0], len(samples))[:len(samples)]
@@ -85,40 +92,64 @@ func (d *Detector) Feed(at int64, samples []float32, sources int) {
 }
 
 func (d *Detector) add(f frame) {
-	d.levels.add(f.powers)
+	learnt := f.heard
+	if d.whole { // who was heard is known only at the end
+		learnt = separator.AllMics(len(f.spectra))
+	}
+	d.model.learn(f.spectra, learnt)
 	d.open = append(d.open, f)
-	if keep := int(openTime / d.hop); !d.whole && len(d.open) > 2*keep {
-		d.settled = tidy(d.appendSpeech(d.settled, d.open[:keep]))
-		d.open = slices.Delete(d.open, 0, keep)
+	if half := int(openTime / d.hop); !d.whole && len(d.open) > 2*half {
+		d.settled = tidy(d.appendSpeech(d.settled, d.context, half))
+		d.open, d.context = slices.Delete(d.open, 0, half-contextFrames), contextFrames
 	}
 }
 
-// appendSpeech extends turns with the speech in frames.
-func (d *Detector) appendSpeech(turns []Turn, frames []frame) []Turn {
-	judge := d.levels.judge()
-	for _, f := range frames {
-		for k := range f.powers {
-			if (f.heard | d.heard).Has(k) && f.end > 0 && judge.speaks(f.powers, k) {
-				turns = extend(turns, Turn{k, max(f.end-d.hop, 0), f.end})
+// appendSpeech extends turns with the speech in these open frames.
+func (d *Detector) appendSpeech(turns []Turn, from, to int) []Turn {
+	d.model.refresh()
+	first := max(from-contextFrames, 0)
+	frames := d.open[first:min(to+contextFrames, len(d.open))]
+	for k := range d.model.outputs {
+		d.weighed = d.weighed[:0]
+		for _, f := range frames {
+			e := noSpeech
+			if k < len(f.spectra) && (f.heard | d.heard).Has(k) {
+				e = d.model.weigh(f.spectra, k)
+			}
+			d.weighed = append(d.weighed, e)
+		}
+		for i := from - first; i < to-first; i++ {
+			if end := frames[i].end; end > 0 && isSpeech(d.weighed, i) {
+				turns = extend(turns, Turn{k, max(end-d.hop, 0), end})
 			}
 		}
 	}
 	return turns
 }
 
+func isSpeech(weighed []evidence, at int) bool {
+	if weighed[at] == noSpeech {
+		return false
+	}
+	for i := max(at-reachFrames, 0); i < min(at+reachFrames, len(weighed)); i++ {
+		if weighed[i] == clearSpeech && slices.Contains(weighed[i+1:min(i+1+pairFrames, len(weighed))], clearSpeech) {
+			return true
+		}
+	}
+	return false
+}
+
 // Turns appends the turns so far to dst[:0], by their starts.
 func (d *Detector) Turns(dst []Turn) []Turn {
-	dst = d.appendSpeech(append(dst[:0], d.settled...), d.open)
+	dst = d.appendSpeech(append(dst[:0], d.settled...), d.context, len(d.open))
 	return tidy(appendOutside(dst, d.elsewhere, d.format.Duration(d.start), d.format.Duration(d.next)))
 }
 
 // Speaking is the outputs whose talkers speak at the end of what was fed.
 func (d *Detector) Speaking() (outputs separator.MicSet) {
 	var recent [separator.MaxMics]Turn
-	for _, t := range d.appendSpeech(recent[:0], d.open[max(len(d.open)-int(longestPause/d.hop), 0):]) {
-		if t.End-t.Start > d.hop && d.format.Duration(d.next)-t.End < holdTime {
-			outputs |= 1 << t.Output
-		}
+	for _, t := range d.appendSpeech(recent[:0], max(len(d.open)-int(holdTime/d.hop), 0), len(d.open)) {
+		outputs |= 1 << t.Output
 	}
 	return outputs
 }

@@ -8,74 +8,107 @@ import (
 )
 
 const (
-	frameSeconds  = 0.064
-	lowHz, highHz = 150, 4000
+	frameSeconds = 0.064
 	// An output owns a cell of time and frequency in which it has this many
 	// times the power of all the others together. Leakage seldom does, since
 	// it lies in the very cells where its talker's own output is loud.
 	ownership = 4
+	// echoDecay is the dB by which an echo is taken to fall in a hop: 60 dB in a second.
+	echoDecay = 2
+	bandCount = 7
 )
 
-// power is one output's power in one frame.
-type power struct{ total, owned float32 }
+// bandEdges are in Hz. Leakage and noise differ widely between these bands.
+var bandEdges = [bandCount + 1]int{100, 250, 400, 630, 1000, 1600, 2500, 4000}
 
-// analyzer measures each output's power, frame by frame.
+// level is a power, or a ratio of powers, in whole dB above -unity. A byte
+// keeps hours of frames in little memory. 0 is digital silence.
+type level uint8
+
+const unity = 200
+
+var powerOf = func() (powers [math.MaxUint8 + 1]float32) {
+	for l := 1; l < len(powers); l++ {
+		powers[l] = float32(math.Pow(10, float64(l-unity)/10))
+	}
+	return powers
+}()
+
+func levelOf(power float64) level {
+	if !(power > 0) {
+		return 0
+	}
+	return level(min(max(math.Round(10*math.Log10(power))+unity, 0), math.MaxUint8))
+}
+
+func (l level) power() float32 { return powerOf[l] }
+
+type bands [bandCount]level
+
+func (b *bands) power() (sum float32) {
+	for _, l := range b {
+		sum += l.power()
+	}
+	return sum
+}
+
+// spectrum is one output's power in one frame.
+type spectrum struct {
+	total, owned bands
+	ringing      bands // the total, or the echo of earlier frames if that is more
+}
+
+// analyzer measures each output's spectrum, frame by frame.
 type analyzer struct {
 	*frames.Analyzer
-	sources   int
-	low, high int // bins
-	scale     float64
+	rate    int
+	ringing []bands // by output
 }
 
 func hopFrames(rate int) int { return int(frameSeconds*float64(rate)) / 2 }
 
 func newAnalyzer(rate, sources int) *analyzer {
 	hop := hopFrames(rate)
-	a := &analyzer{Analyzer: frames.NewAnalyzer(sources, frames.SineWindow(2*hop, 2), hop), sources: sources}
-	a.low, a.high, a.scale = lowHz*a.Size()/rate, highHz*a.Size()/rate, 1/float64(hop*a.Size())
-	return a
+	return &analyzer{frames.NewAnalyzer(sources, frames.SineWindow(2*hop, 2), hop), rate, make([]bands, sources)}
 }
 
-// measure gives the powers of the frame that is complete.
-func (a *analyzer) measure() []power {
-	var total, owned, cell [separator.MaxMics]float64
-	spectra := a.Spectra()
-	for bin := a.low; bin < a.high; bin++ {
-		var sum float64
-		for k, spectrum := range spectra {
-			y := spectrum[bin]
-			cell[k] = real(y)*real(y) + imag(y)*imag(y)
-			sum += cell[k]
-		}
-		for k, p := range cell[:a.sources] {
-			if total[k] += p; p > ownership*(sum-p) {
-				owned[k] += p
+// measure gives the spectra of the frame that is complete.
+func (a *analyzer) measure() []spectrum {
+	outputs, size := a.Spectra(), a.Size()
+	measured, scale := make([]spectrum, len(outputs)), 1/float64(size*size)
+	for b := range bandCount {
+		var total, owned, cell [separator.MaxMics]float64
+		for bin := bandEdges[b] * size / a.rate; bin < bandEdges[b+1]*size/a.rate; bin++ {
+			var sum float64
+			for k, y := range outputs {
+				cell[k] = real(y[bin])*real(y[bin]) + imag(y[bin])*imag(y[bin])
+				sum += cell[k]
+			}
+			for k, p := range cell[:len(outputs)] {
+				if total[k] += p; p > ownership*(sum-p) {
+					owned[k] += p
+				}
 			}
 		}
+		for k := range measured {
+			s := &measured[k]
+			s.total[b], s.owned[b] = levelOf(scale*total[k]), levelOf(scale*owned[k])
+			s.ringing[b] = max(s.total[b], max(a.ringing[k][b], echoDecay)-echoDecay)
+			a.ringing[k][b] = s.ringing[b]
+		}
 	}
-	powers := make([]power, a.sources)
-	for k := range powers {
-		powers[k] = power{float32(a.scale * total[k]), float32(a.scale * owned[k])}
-	}
-	return powers
+	return measured
 }
 
-// A histogram has a bin for each dB from lowestDB up.
-const lowestDB, histogramBins = -160, 200
-
-// histogram counts powers, to give their quantiles in bounded memory.
+// histogram counts levels, to give their quantiles in bounded memory.
 type histogram struct {
-	counts [histogramBins]float32
+	counts [math.MaxUint8 + 1]float32
 	sum    float32
 }
 
-// add counts a power. Once there are more than most, the old ones count half.
-func (h *histogram) add(p, most float32) {
-	bin := 10*math.Log10(float64(p)) - lowestDB
-	if !(bin >= 0) {
-		return // digital silence says nothing of the noise or the talker
-	}
-	h.counts[int(min(bin, histogramBins-1))]++
+// add counts a level. Once there are more than most, the old ones count half.
+func (h *histogram) add(l level, most float32) {
+	h.counts[l]++
 	if h.sum++; h.sum > most {
 		for i := range h.counts {
 			h.counts[i] /= 2
@@ -87,9 +120,9 @@ func (h *histogram) add(p, most float32) {
 // quantile is the power that this share of the counts lies under, or 0 if there are none.
 func (h *histogram) quantile(share float32) float32 {
 	var under float32
-	for bin, count := range &h.counts {
+	for l, count := range &h.counts {
 		if under += count; under > share*h.sum {
-			return float32(math.Pow(10, (float64(bin)+0.5+lowestDB)/10))
+			return level(l).power()
 		}
 	}
 	return 0

@@ -21,8 +21,8 @@ const (
 	shortestTurn = 150 * time.Millisecond
 )
 
-// extend adds a stretch of speech that starts after all those in turns. It
-// joins its talker's last turn if only a pause lies between them.
+// extend adds a stretch of speech that starts after its talker's last turn,
+// and joins the two if only a pause lies between them.
 func extend(turns []Turn, speech Turn) []Turn {
 	for i, last := range slices.Backward(turns) {
 		if last.Output != speech.Output {

@@ -41,6 +41,7 @@ func TestWorkerNeitherAllocatesNorWaits(t *testing.T) {
 	for _, method := range separator.Methods() {
 		a, p := newArray(3), separator.Params{Method: method, Sources: 2}
 		s := start(t, Config{Capture: a, Params: p, Speaker: newEars(), Listen: Mixture, Watch: true, Record: Folder{Dir: t.TempDir()}})
+		s.SetVirtualMic(newEars(), 1)
 		a.feed(t, s, m.Samples[:3*rate/2])
 		runtime.MemProfileRate = 1
 		before := allocationsBy("(*worker).step")

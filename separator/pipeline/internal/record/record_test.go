@@ -1,6 +1,8 @@
 package record
 
 import (
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"io/fs"
 	"os"
@@ -12,6 +14,7 @@ import (
 	"unbraid/audio"
 	"unbraid/audio/file"
 	"unbraid/separator/pipeline/internal/handoff"
+	"unbraid/separator/pipeline/internal/labels"
 )
 
 var stereo = audio.Format{Rate: 8000, Channels: 2}
@@ -170,5 +173,54 @@ func TestAFullDiskEndsTheRecordingAndClosesEveryFile(t *testing.T) {
 	<-r.Done()
 	if err := r.Finish(); !errors.Is(err, file.ErrDiskFull) || !input.closed || !output.closed {
 		t.Errorf("%v; closed: %v, %v", err, input.closed, output.closed)
+	}
+}
+
+func TestNamesReachFilesAndReplaceNoOtherFile(t *testing.T) {
+	dir := folderWith(t, "source-1-Ada.wav", "source-1-edited.wav", "source-2-Bob.wav")
+	target := Target{Dir: dir, Names: labels.Names{"Ada"}}
+	if err := target.Check(); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("without Force: %v", err)
+	}
+	target.Force = true
+	files, err := target.Create(stereo, 1)
+	must(t, err)
+	files.SetNames(labels.Names{"Eve", "Bob"})
+	must(t, files.WriteOutputs(0, []float32{1, 2}, 2))
+	must(t, files.Close(1))
+	const want = "source-1-Eve.wav source-1-edited.wav=source-1-edited.wav source-2-Bob.wav=source-2-Bob.wav source-2.wav"
+	if got := listing(t, dir); got != want || files.Paths[0] != filepath.Join(dir, "source-1-Eve.wav") {
+		t.Errorf("the folder holds %s, of which ours are %v", got, files.Paths)
+	}
+}
+
+func TestLabelsAreKeptAsSafeAsSound(t *testing.T) {
+	dir := folderWith(t, "turns.txt")
+	target := Target{Dir: filepath.Join(dir, "out"), Labels: filepath.Join(dir, "turns.txt")}
+	if _, err := target.Create(stereo, 2); !errors.Is(err, fs.ErrExist) || listing(t, dir) != "turns.txt=turns.txt" {
+		t.Errorf("%v, leaving %s", err, listing(t, dir))
+	}
+	info, err := os.Stat(target.Labels)
+	must(t, err)
+	target.Force, target.Reads = true, []fs.FileInfo{info}
+	if err := target.Check(); err == nil || !strings.Contains(err.Error(), "is an input") {
+		t.Errorf("labels over an input: %v", err)
+	}
+}
+
+func TestAStreamHasRoomForOutputsThatComeLate(t *testing.T) {
+	for counting, want := range map[bool][]int16{true: {16384, 0, 0, 0, 8192, 32767}, false: {16384, 0, 8192}} {
+		var sent bytes.Buffer
+		files, err := Target{Stream: &sent, Encoding: file.PCM16, Counting: counting}.Create(stereo, 1)
+		must(t, err)
+		sent.Reset()
+		must(t, files.WriteOutputs(0, []float32{0.5, 0}, 1))
+		must(t, files.WriteOutputs(2, []float32{0.25, 2}, 2))
+		must(t, files.Close(3))
+		got := make([]int16, sent.Len()/2)
+		must(t, binary.Read(&sent, binary.LittleEndian, got))
+		if !slices.Equal(got, want) || (files.Clipped() == 1) != counting {
+			t.Errorf("counting %v: %v with %d clipped", counting, got, files.Clipped())
+		}
 	}
 }

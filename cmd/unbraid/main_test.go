@@ -111,10 +111,16 @@ type printed struct {
 	Method                          string
 	RMS, Peak                       []float64
 	Files                           []string
-	Dead                            []int   `json:"dead_channels"`
-	Dropped                         *int    `json:"dropped_frames"`
-	Latency                         float64 `json:"latency_ms"`
-	Scores                          []struct {
+	Dead                            []int `json:"dead_channels"`
+	Static                          []int `json:"static_channels"`
+	Mono, Silent                    bool
+	Sync                            []struct {
+		Offset float64 `json:"offset_seconds"`
+		Drift  float64 `json:"drift_ppm"`
+	}
+	Dropped *int    `json:"dropped_frames"`
+	Latency float64 `json:"latency_ms"`
+	Scores  []struct {
 		Reference int
 		Index     float64 `json:"final_index_db"`
 		Gain      float64 `json:"si_sdr_gain_db"`

@@ -91,7 +91,9 @@ func (n *narrator) tellOfChoices(f pipeline.Findings) {
 func (n *narrator) tellOfChannels(f pipeline.Findings) {
 	told, seen := n.told, n.seen
 	n.warnOfChannels(f.Dead&^told.Dead, "is dead, so it is left out", "are dead, so they are left out")
-	n.warnOfChannels(f.Copied&^told.Copied, "is a copy of another, so it is left out", "are copies of others, so they are left out")
+	if !f.Mono { // which says more
+		n.warnOfChannels(f.Copied&^told.Copied, "is a copy of another, so it is left out", "are copies of others, so they are left out")
+	}
 	n.warnOfChannels(f.Unplugged&^told.Unplugged, "holds only faint hiss, so it is left out: check that its microphone is plugged in and powered",
 		"hold only faint hiss, so they are left out: check that their microphones are plugged in and powered")
 	n.warnOfChannels(f.Static&^told.Static, "holds loud static and none of the sound, so it is left out: check its cable",
@@ -126,9 +128,11 @@ func channelList(numbers []int) string {
 }
 
 func (n *narrator) tellOfInput(f pipeline.Findings) {
-	if f.Mono && !n.seen.Mono {
+	if f.Mono && !n.told.Mono {
 		warnf("the input is mono: every channel carries the same signal, so there is nothing to separate. " +
 			"Record with two or more microphones, each on its own channel, and with any mixing or noise suppression off")
+	} else if n.told.Mono && !f.Mono && !f.Silent {
+		notef("The input is no longer mono.")
 	}
 	if f.Silent && !n.told.Silent {
 		warnf("the input is silent: every sample is zero. Check that the microphones are not muted, " +
@@ -170,7 +174,6 @@ func (n *narrator) remember(f pipeline.Findings) {
 	seen.Unplugged, seen.Static = seen.Unplugged|f.Unplugged, seen.Static|f.Static
 	seen.Crackling, seen.Processed = seen.Crackling|f.Crackling, seen.Processed|f.Processed
 	seen.Status.HeldMu, seen.Status.HeldBeta = max(seen.Status.HeldMu, f.Status.HeldMu), max(seen.Status.HeldBeta, f.Status.HeldBeta)
-	seen.Mono = seen.Mono || f.Mono
 	seen.NeedsRoom = seen.NeedsRoom || f.NeedsRoom
 	seen.Status.NotPositive = seen.Status.NotPositive || f.Status.NotPositive
 	seen.Status.TooAlike = seen.Status.TooAlike || f.Status.TooAlike

@@ -91,7 +91,11 @@ func (c *separateCommand) open(ctx context.Context, files pipeline.Files) (run s
 		run.channels = run.geometry.Channels
 	}
 	for _, a := range run.Take.Alignments() {
-		notef("%s began %+.3f s from %s, and its clock drifts by %+.1f ppm.", a.Path, a.Offset.Seconds(), files.Paths[0], a.Drift)
+		order := "after"
+		if a.Offset < 0 {
+			order = "before"
+		}
+		notef("%s began %.3f s %s %s, and its clock drifts by %+.1f ppm.", a.Path, a.Offset.Abs().Seconds(), order, files.Paths[0], a.Drift)
 	}
 	if !files.Sync && c.Input.Raw == "" && pipeline.NeedsSync(ctx, files.Paths) {
 		warnf("the files seem not to share a clock, which spoils separation: if they come from different recorders, add --offline --sync")

@@ -107,7 +107,6 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 	}
 	defer c.Close()
 	var report Report
-	var sounded bool
 	process := func(frames []float32) error {
 		next := out.spare(len(frames))
 		c.Process(next.Signals, frames)
@@ -127,10 +126,11 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 		if err := process(frames); err != nil {
 			return Report{}, err
 		}
-		s := c.State()
-		report.Findings, sounded = findingsOf(s, separator.Status{}).withEarlierFaults(report.Findings), s.Sounded
+		report.Findings = findingsOf(c.State(), separator.Status{}).withEarlierFaults(report.Findings)
 	}
-	report.Silent = report.Silent && !sounded
+	// A track's silence before its first word was no fault, and nor is a take's at its end.
+	last := c.State()
+	report.Dead, report.Unplugged, report.Silent = report.Dead&^last.Tracks, report.Unplugged&^last.Tracks, !last.Sounded
 	c.Status(&report.Status)
 	latency := c.State().Latency
 	report.Lookahead = job.Take.Format().Duration(int64(latency))

@@ -3,9 +3,15 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
 	"time"
 
 	"unbraid/audio"
+	"unbraid/audio/file"
+	"unbraid/separator/pipeline/internal/clock"
 )
 
 // Alignment is how a file's clock differs from that of a Take's first file.
@@ -18,9 +24,95 @@ type Alignment struct {
 // Alignments has an entry for each file after the first, if Files.Sync was set.
 func (t *Take) Alignments() []Alignment { return t.alignments }
 
-// NeedsSync reports whether the files seem to come from different recorders.
-func NeedsSync(context.Context, []string) bool { return false }
+// NeedsSync reports whether the files seem to come from different recorders,
+// from a look at their start. It is false for what cannot be read, and for
+// pipes, which it leaves alone.
+func NeedsSync(ctx context.Context, paths []string) bool {
+	isPipe := func(path string) bool {
+		info, err := os.Stat(path)
+		return path == "-" || err != nil || !info.Mode().IsRegular()
+	}
+	if len(paths) < 2 || slices.ContainsFunc(paths, isPipe) {
+		return false
+	}
+	var o opened
+	defer func() { _ = o.close() }() // they were only read
+	for _, path := range paths {
+		r, err := o.add(file.Open(path))
+		if err != nil {
+			return false
+		}
+		if first := o.files[0]; r != first {
+			if differs, _ := clock.Differs(ctx, first, r); differs || r.Format().Rate != first.Format().Rate {
+				return true
+			}
+		}
+	}
+	return false
+}
 
-func (o *opened) synchronise(context.Context, Files) (audio.Source, error) {
-	return nil, errors.New("aligning recorders is not supported yet")
+// synchronise opens each file on its own, and puts it on the clock of the first.
+func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error) {
+	open := file.OpenSeekable
+	if f.Raw != (file.Raw{}) {
+		open = f.Raw.Open
+	}
+	for _, path := range f.Paths {
+		if r, err := o.add(open(path)); err != nil {
+			return nil, err
+		} else if !r.Seekable() {
+			return nil, fmt.Errorf("cannot align %s: %w", path, file.ErrNotSeekable)
+		}
+	}
+	first := o.files[0]
+	joined := &sideBySide{Seeker: first, parts: []audio.Seeker{first}, format: first.Format()}
+	for i, other := range o.files[1:] {
+		path := f.Paths[i+1]
+		a, err := clock.Measure(ctx, first, other)
+		if errors.Is(err, clock.ErrNoSharedSound) {
+			return nil, fmt.Errorf("cannot align %s to %s: %w. Check that they are recordings of the same event, or leave one out", path, f.Paths[0], err)
+		} else if err != nil {
+			return nil, fmt.Errorf("cannot align %s: %w", path, err)
+		}
+		o.alignments = append(o.alignments, Alignment{path, a.Offset, a.Drift})
+		joined.parts = append(joined.parts, clock.Follow(other, a, first.Format().Rate, first.Frames()))
+		joined.format.Channels += other.Format().Channels
+	}
+	return joined, nil
+}
+
+// sideBySide lays the channels of parts of one rate and length next to each other.
+type sideBySide struct {
+	audio.Seeker // the first part
+	parts        []audio.Seeker
+	format       audio.Format
+	scratch      []float32
+}
+
+func (s *sideBySide) Format() audio.Format { return s.format }
+
+func (s *sideBySide) SeekFrame(frame int64) (err error) {
+	for _, part := range s.parts {
+		err = errors.Join(err, part.SeekFrame(frame))
+	}
+	return err
+}
+
+func (s *sideBySide) Read(dst []float32) (frames int, err error) {
+	frames = min(len(dst)/s.format.Channels, chunkFrames)
+	column := 0
+	for _, part := range s.parts {
+		channels := part.Format().Channels
+		s.scratch = slices.Grow(s.scratch[:0], frames*channels)[:frames*channels]
+		if frames, err = readFull(part, s.scratch); err != nil {
+			return 0, err
+		} else if frames == 0 {
+			return 0, io.EOF
+		}
+		for f := range frames {
+			copy(dst[f*s.format.Channels+column:], s.scratch[f*channels:][:channels])
+		}
+		column += channels
+	}
+	return frames, nil
 }

@@ -108,18 +108,28 @@ func (t *Take) read(dst []float32) (frames int, err error) {
 // silent past their end. It may run beside read.
 func (t *Take) readReferences(dst []float32, frames int) error {
 	channels := t.references.Format().Channels
-	for dst = dst[:frames*channels]; len(dst) > 0; {
-		n, err := t.references.Read(dst)
-		if errors.Is(err, io.EOF) {
-			clear(dst)
-			return nil
-		} else if err != nil {
-			return fmt.Errorf("reference: %w", err)
-		}
-		zeroNonFinite(dst[:n*channels])
-		dst = dst[n*channels:]
+	dst = dst[:frames*channels]
+	frames, err := readFull(t.references, dst)
+	if err != nil {
+		return fmt.Errorf("reference: %w", err)
 	}
+	zeroNonFinite(dst[:frames*channels])
+	clear(dst[frames*channels:])
 	return nil
+}
+
+// readFull fills dst with whole frames, unless the source ends first.
+func readFull(source audio.Source, dst []float32) (frames int, err error) {
+	for channels := source.Format().Channels; frames*channels < len(dst); {
+		n, err := source.Read(dst[frames*channels:])
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return 0, err
+		}
+		frames += n
+	}
+	return frames, nil
 }
 
 func zeroNonFinite(samples []float32) {

@@ -67,9 +67,7 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 		copy(next.Plain, s.Plain)
 		return out.send(next)
 	})
-	report := Report{Findings: findingsOf(plan.State, plan.Status)}
-	report.Silent = plan.Silent && !plan.Sounded
-	return report, err
+	return Report{Findings: findingsOf(plan.State, plan.Status)}, err
 }
 
 // spool copies a take that cannot be read twice to a temporary file.

@@ -174,15 +174,19 @@ func TestPositionsAsPeopleWriteThem(t *testing.T) {
 
 func TestErrorsNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                               "two microphones",
-		"\n0 0 0\n0.o3 0 0":              `line 3: "0.o3" is not a number`,
-		"0 0 0\n0.1 nan 0":               "line 2",
-		"0 0 0\n0.1 0":                   "line 2: it has 2 numbers",
-		"0 0 0\n0.1 0 0\nthe end":        "line 3",
-		"32 0 0\n-32 0 0":                "span 64 m",
-		"0 0 0\n0 0 0":                   "span 0 m",
-		"1 0.1 0\n2 0 0.1\n3 -0.1 0":     "first column",
-		strings.Repeat("0 1 2 3 4\n", 4): "5 numbers",
+		"":                                "two microphones",
+		"\n0 0 0\n0.o3 0 0":               `line 3: "0.o3" is not a number`,
+		"0 0 0\n0.1 nan 0":                "line 2",
+		"0 0 0\n0.1 0":                    "line 2: it has 2 numbers",
+		"0 0 0\n0.1 0 0\nthe end":         "line 3",
+		"a,0.1,nan,0\nb,0,0,0\nc,0,1,0":   "line 1",
+		"#N/A 0 0\n0 0 0\n0 1 0":          "line 1",
+		"0.1 0 0\n(0.1) 0 0":              "line 2",
+		"a 0.1 0\nb 0 0.1\nTotal 0.1 0.1": "line 3",
+		"32 0 0\n-32 0 0":                 "span 64 m",
+		"0 0 0\n0 0 0":                    "span 0 m",
+		"1 0.1 0\n2 0 0.1\n3 -0.1 0":      "first column",
+		strings.Repeat("0 1 2 3 4\n", 4):  "5 numbers",
 	} {
 		if _, err := loadText(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)

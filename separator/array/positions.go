@@ -17,7 +17,9 @@ import (
 var (
 	metresPer = map[string]float64{"m": 1, "cm": 0.01, "mm": 0.001}
 
-	comment      = regexp.MustCompile(`(#|%|//).*`)
+	comment = regexp.MustCompile(`(#|%|//).*`)
+	// What a spreadsheet writes for a failed formula, a negative number or a last row of sums.
+	notPosition  = regexp.MustCompile(`#(n/a|div/0!|value!|ref!|name\?|num!)|^[^#]*\(\d*\.\d+\)|^"?(total|sum|mean|average)\b`)
 	innerList    = regexp.MustCompile(`[\[(][-+0-9.eE,;\s]*[\])]`)
 	nestedLists  = regexp.MustCompile(`[\[(]\s*[\[(]`)
 	quotedNumber = regexp.MustCompile(`"([-+]?\d+),(\d+[^",]*)"`)
@@ -83,6 +85,9 @@ func splitCells(line string) []string {
 }
 
 func (t *table) read(line string) error {
+	if found := notPosition.FindStringSubmatch(line); found != nil {
+		return fmt.Errorf("%s is not a position: write plain numbers, and only those of microphones", typed.Quote(found[0]))
+	}
 	cells := splitCells(comment.ReplaceAllString(line, ""))
 	// Words may stand before and after the numbers, as a microphone's name.
 	isNumeric := func(cell string) bool { return strings.IndexAny(strings.TrimLeft(cell, "+-."), "0123456789") == 0 }
@@ -90,7 +95,7 @@ func (t *table) read(line string) error {
 	first := slices.IndexFunc(cells, isNumeric)
 	isProse := len(numeric) < 2 || first > 0 && slices.ContainsFunc(cells[first:first+len(numeric)], func(cell string) bool { return !isNumeric(cell) })
 	switch {
-	case isProse && len(t.rows) == 0 && first != 0:
+	case isProse && len(t.rows) == 0 && first != 0 && (len(numeric) < 2 || len(cells) > 2*len(numeric)):
 		t.readHeading(line)
 		return nil
 	case len(cells) == 0:

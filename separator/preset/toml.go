@@ -12,6 +12,7 @@ import (
 // tomlSettings finds the settings in valid TOML, and spells their values as
 // the parsers of typed text cannot mistake them.
 func tomlSettings(text string) (settings []setting, valid bool) {
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(text) // as editors leave it
 	var values map[string]spelling
 	found, err := toml.Decode(text, &values)
 	if err != nil {

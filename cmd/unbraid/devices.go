@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"unbraid/audio/device"
+	"unbraid/separator/array"
 )
 
 type devicesCommand struct {
@@ -18,12 +19,15 @@ type devicesResult struct {
 
 type deviceResult struct {
 	Name          string `json:"name"`
+	ID            string `json:"id,omitempty"`
 	Host          string `json:"host"`
 	Inputs        int    `json:"inputs"`
 	Outputs       int    `json:"outputs"`
 	Rate          int    `json:"rate"`
 	DefaultInput  bool   `json:"default_input"`
 	DefaultOutput bool   `json:"default_output"`
+	Note          string `json:"note,omitempty"`
+	Array         string `json:"array,omitempty"` // that it seems to be
 }
 
 func (c *devicesCommand) Run() error {
@@ -33,7 +37,11 @@ func (c *devicesCommand) Run() error {
 	}
 	r := devicesResult{Devices: []deviceResult{}}
 	for _, d := range devices {
-		r.Devices = append(r.Devices, deviceResult{d.Name, d.Host, d.Inputs, d.Outputs, d.Rate, d.DefaultInput, d.DefaultOutput})
+		var known array.Array
+		if d.Inputs > 0 {
+			known, _ = array.Suggest(d.Name+" "+d.ID, d.Inputs)
+		}
+		r.Devices = append(r.Devices, deviceResult{d.Name, d.ID, d.Host, d.Inputs, d.Outputs, d.Rate, d.DefaultInput, d.DefaultOutput, d.Note, known.Name})
 	}
 	return c.Print.print(r)
 }
@@ -51,7 +59,13 @@ func (r devicesResult) text() string {
 		if d.DefaultOutput {
 			about = append(about, "default output")
 		}
+		if d.Array != "" {
+			about = append(about, "try --array "+d.Array)
+		}
 		text += fmt.Sprintf("%6d  %7d  %5d  %s  (%s)\n", d.Inputs, d.Outputs, d.Rate, d.Name, strings.Join(about, ", "))
+		if d.Note != "" {
+			text += fmt.Sprintf("%24s%s\n", "", d.Note)
+		}
 	}
 	return text
 }

@@ -15,15 +15,16 @@ import (
 )
 
 type liveCommand struct {
-	Device   string      `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
-	Rate     int         `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
-	Mics     micFlags    `embed:""`
-	Duration string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
-	Record   outputFlags `embed:""`
-	Listen   *int        `placeholder:"N" help:"Play output N, or the mixture for 0. Use headphones."`
-	Output   string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
-	Print    jsonFlag    `embed:""`
-	Tuning   tuningFlags `embed:"" group:"Separation"`
+	Device     string      `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
+	Rate       int         `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
+	Mics       micFlags    `embed:""`
+	Duration   string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
+	Record     outputFlags `embed:""`
+	Listen     *int        `placeholder:"N" help:"Play output N, or the mixture for 0. Use headphones."`
+	Output     string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
+	VirtualMic *int        `placeholder:"N" help:"Offer output N, or the mixture for 0, to other programs as a microphone named Unbraid."`
+	Print      jsonFlag    `embed:""`
+	Tuning     tuningFlags `embed:"" group:"Separation"`
 }
 
 func checkRate(rate int) error {
@@ -53,7 +54,11 @@ func (c *liveCommand) Run() error {
 	}
 	makeRoomForAudio()
 	keepHeapTight()
-	capture, err := device.OpenCapture(c.Device, audio.Format{Rate: c.Rate, Channels: channelsToOpen(config.Channels, geometry)})
+	open := device.OpenCapture
+	if config.Listen == pipeline.Mute && c.VirtualMic == nil {
+		open = device.OpenBufferedCapture // nobody hears the delay
+	}
+	capture, err := open(c.Device, audio.Format{Rate: c.Rate, Channels: channelsToOpen(config.Channels, geometry)})
 	if err != nil {
 		return err
 	}
@@ -92,7 +97,7 @@ func (c *liveCommand) config() (config pipeline.Config, geometry array.Array, er
 	config.Record, recordErr = c.Record.folder(c.Mics.Array, c.Tuning.Preset)
 	config.Channels, geometry, err = c.Mics.parse()
 	return config, geometry, cmp.Or(err, recordErr, checkRate(c.Rate),
-		checkOutput("listen", c.Listen, separator.MaxMics),
+		checkOutput("listen", c.Listen, separator.MaxMics), checkOutput("virtual-mic", c.VirtualMic, separator.MaxMics),
 		parseFlag("duration", c.Duration, preset.ParseDuration, &config.Duration))
 }
 
@@ -115,7 +120,7 @@ func checkOutput(name string, flag *int, most int) error {
 
 func (c *liveCommand) checkOutputs(config pipeline.Config) error {
 	most := cmp.Or(config.Params.Sources, len(config.Channels), config.Capture.Format().Channels)
-	return cmp.Or(checkOutput("listen", c.Listen, most))
+	return cmp.Or(checkOutput("listen", c.Listen, most), checkOutput("virtual-mic", c.VirtualMic, most))
 }
 
 // channelsToOpen is 0, for the device's own number, unless flags name channels.
@@ -156,6 +161,17 @@ func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
 		config.Speaker, run.players = playback, append(run.players, &player{job: "listening", device: playback})
 		notef("Listening on %s. Use headphones: loudspeakers feed back into the microphones.", playback.Name())
 	}
-	run.session, err = pipeline.Start(config)
+	var offered pipeline.Speaker
+	if c.VirtualMic != nil {
+		mic, err := device.OpenVirtualMic(rate)
+		if err != nil {
+			return fmt.Errorf("--virtual-mic: %w", err)
+		}
+		offered, run.players = mic, append(run.players, &player{job: "the virtual microphone", device: mic})
+		notef("Other programs can now choose the microphone %s.", mic.Name())
+	}
+	if run.session, err = pipeline.Start(config); err == nil {
+		run.session.SetVirtualMic(offered, listenTo(c.VirtualMic))
+	}
 	return err
 }

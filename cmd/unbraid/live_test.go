@@ -1,6 +1,8 @@
 package main
 
 import (
+	"encoding/json"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -105,5 +107,42 @@ func TestLiveGoesOnListeningWhenFilesCannotGrow(t *testing.T) {
 	r := p.ends(exitFailure, "listening goes on").printed()
 	if samples, _ := readSound(t, "out/input.wav"); r.Frames != 3*testRate || len(samples) == 0 {
 		t.Errorf("the run lasted %d frames, and input.wav opens with %d samples", r.Frames, len(samples))
+	}
+}
+
+func TestLiveOffersAnOutputAsAMicrophone(t *testing.T) {
+	m, array := talkers(t, 3, 3, 2*time.Second), startArray(t)
+	p := unbraid(t, liveWords+"--virtual-mic 2").start()
+	p.untilWritten("out/input.wav", 3*testRate/4)
+	heard := array.Record("unbraid")
+	array.Play(slices.Concat(make([]float32, 3*testRate), m.Samples, make([]float32, 3*testRate)))()
+	got := energy(heard()) / devicetest.SpeakerRate
+	must(t, p.Process.Signal(os.Interrupt))
+	_, outputs := wholeRecording(t, p.ends(0, "microphone Unbraid").printed())
+	if want := energy(outputs[1]) / testRate; !(math.Abs(10*math.Log10(got/want)) < 3) {
+		t.Errorf("the microphone gave an energy of %g from an output with %g", got, want)
+	}
+	if sources := array.Pactl("list", "short", "sources"); strings.Contains(sources, "unbraid") {
+		t.Errorf("it is left behind:\n%s", sources)
+	}
+}
+
+func TestLiveStreamsUntilItsReaderHasHadEnough(t *testing.T) {
+	t.Chdir(t.TempDir())
+	startArray(t)
+	p := unbraid(t, "live --device "+devicetest.Name+" --rate 16000 --channels 1-3 --sources 2 --encoding pcm16 -o - --labels turns.json")
+	p.Stdout = nil
+	out, err := p.StdoutPipe()
+	must(t, err)
+	p.start()
+	start := make([]byte, 44+2*2*2*testRate)
+	_, err = io.ReadFull(out, start)
+	must(t, err)
+	must(t, out.Close())
+	must(t, os.WriteFile("start.wav", start, 0o600))
+	said := p.ends(0, "the input is silent").stderr.String()
+	labels, err := os.ReadFile("turns.json")
+	if samples, _ := readSound(t, "start.wav"); len(samples) != 2*2*testRate || strings.Contains(said, "reader") || err != nil || !json.Valid(labels) {
+		t.Errorf("%d samples came, with the labels %q, %v:\n%s", len(samples), labels, err, said)
 	}
 }

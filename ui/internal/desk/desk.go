@@ -10,6 +10,7 @@ import (
 
 	"unbraid/audio/device"
 	"unbraid/separator"
+	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/plot"
@@ -35,6 +36,10 @@ type Desk struct {
 	Channels        []int // behind each input, counted from 0
 	History         History
 	Guide           Guide
+	Array           array.Array               // where the inputs are, if it has Mics
+	Talkers         [separator.MaxMics]Talker // by output
+	Turns           []pipeline.Turn
+	Alignments      string // of synchronised files, in words
 
 	Listen pipeline.Listen
 	Chosen int // the output last listened to, counted from 0
@@ -45,9 +50,15 @@ type Desk struct {
 	notices  notices
 	run      *run
 	opening  *opening
+	starts   int // tells whether a late answer is still about the source on show
 	noise    map[string]float64
 	shelved  map[separator.Method]preset.Preset // the tunings of the methods not in use
 	mics     separator.MicSet
+	names    pipeline.Names
+
+	separating   *separating
+	separated    *separated
+	suggestedFor string // the last device that an array was suggested for
 }
 
 // New returns a stopped desk with the store's last set-up.

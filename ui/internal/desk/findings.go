@@ -12,15 +12,15 @@ const settleSeconds = 1.5
 
 // condition is a finding as the user was last told it.
 type condition struct {
-	told   bool
-	agreed float64 // when the finding last matched told
+	told   separator.MicSet // the inputs that it is about, or any other than 0 if it holds
+	agreed float64          // when the finding last matched told
 }
 
 // tellFindings turns what the worker has found into plain words.
 func (d *Desk) tellFindings() {
 	s := &d.Snapshot
-	working := (s.Mics &^ s.Dead &^ s.Copied).Len()
-	silent := d.Inputs.Silent
+	working := (s.Mics &^ s.LeftOut()).Len()
+	silent := d.tellSilence()
 
 	d.tell(aboutClipping, s.Clipping&s.Mics != 0, func() Notice {
 		return Notice{Text: "An input is clipping, which no method can undo. Turn the microphones' gain down."}
@@ -28,13 +28,10 @@ func (d *Desk) tellFindings() {
 	d.tell(aboutSpeed, s.Status.Behind, func() Notice {
 		return Notice{Text: "This machine is too slow to learn as often as planned, so separation improves more slowly. Fewer inputs or a lower rate would help."}
 	})
-	d.tell(aboutLikeness, s.Status.TooAlike && !s.NeedsRoom, d.tooAlike)
+	d.tell(aboutLikeness, s.Status.TooAlike && !s.NeedsRoom && !s.Mono, d.tooAlike)
 	d.tell(aboutPositivity, s.Status.NotPositive, d.notPositive)
-	d.tell(aboutMics, working < s.Sources && !silent, func() Notice {
+	d.tell(aboutMics, working < s.Sources && !silent && !s.Mono, func() Notice {
 		return Notice{Text: "Fewer microphones are working than there are sources, so some outputs stay mixed or silent. Switch inputs on, check their cables, or ask for fewer sources."}
-	})
-	d.tell(aboutSilence, silent, func() Notice {
-		return Notice{Text: "No sound is coming in. Check that the right source and channels are chosen, and that they are not muted."}
 	})
 	d.tell(aboutCount, s.Params.Sources > 0 && s.Params.Sources < d.run.demoSources, func() Notice {
 		count := d.run.demoSources
@@ -49,6 +46,11 @@ func (d *Desk) tellFindings() {
 			Action: "Switch to room", Do: func() { d.SetMethod(separator.Room) },
 		}
 	})
+	d.tell(aboutLimits, s.Status.HeldMu != 0 || s.Status.HeldBeta != 0, func() Notice {
+		return Notice{Text: "In a room μ and β work within the ends of their sliders. A value beyond them acts as the nearest one that works."}
+	})
+	d.tellMisfit()
+	d.tellFaults()
 }
 
 func (d *Desk) tooAlike() Notice {
@@ -71,15 +73,24 @@ func (d *Desk) notPositive() Notice {
 }
 
 func (d *Desk) tell(about topic, holds bool, word func() Notice) {
+	var some separator.MicSet
+	if holds {
+		some = 1
+	}
+	d.tellOf(about, some, word)
+}
+
+// tellOf is for a finding about some inputs, and tells it again when they change.
+func (d *Desk) tellOf(about topic, inputs separator.MicSet, word func() Notice) {
 	c, now := &d.notices.conditions[about], d.History.Now()
-	if holds == c.told {
+	if inputs == c.told {
 		c.agreed = now
 	}
 	if now-c.agreed < settleSeconds {
 		return
 	}
-	*c = condition{told: holds, agreed: now}
-	if !holds {
+	*c = condition{told: inputs, agreed: now}
+	if inputs == 0 {
 		d.unsay(about)
 		return
 	}
@@ -91,7 +102,7 @@ func (d *Desk) tell(about topic, holds bool, word func() Notice) {
 // forgetFindings takes back all that tellFindings said.
 func (d *Desk) forgetFindings() {
 	for about, c := range d.notices.conditions {
-		if c.told {
+		if c.told != 0 {
 			d.unsay(topic(about))
 		}
 		d.notices.conditions[about] = condition{agreed: d.History.Now()}

@@ -12,6 +12,7 @@ type Hardware interface {
 	Rates(name string, channels int) ([]int, error)
 	OpenCapture(name string, want audio.Format) (Capture, error)
 	OpenSpeaker(name string, rate int) (Speaker, error)
+	OpenVirtualMic(rate int) (Speaker, error)
 }
 
 // Capture is an open input device.
@@ -53,4 +54,13 @@ func (PortAudio) OpenSpeaker(name string, rate int) (Speaker, error) {
 		return nil, err
 	}
 	return speaker, nil
+}
+
+// OpenVirtualMic implements Hardware.
+func (PortAudio) OpenVirtualMic(rate int) (Speaker, error) {
+	mic, err := device.OpenVirtualMic(rate)
+	if err != nil {
+		return nil, err
+	}
+	return mic, nil
 }

@@ -1,11 +1,14 @@
 package desk
 
 import (
+	"bytes"
 	"encoding/csv"
 	"fmt"
 	"io"
 	"math"
 	"strconv"
+
+	"unbraid/ui/internal/settings"
 )
 
 const (
@@ -134,4 +137,15 @@ func takeChanges(marks []Mark, step int) (changes string, rest []Mark) {
 		changes += marks[0].Detail
 	}
 	return changes, marks
+}
+
+// ExportCurve writes the history to a CSV file.
+func (d *Desk) ExportCurve(path string) {
+	var table bytes.Buffer
+	_ = d.History.WriteCSV(&table) // memory does not fail
+	if err := settings.Replace(path, table.Bytes(), 0o644); err != nil {
+		d.Report(fmt.Errorf("cannot export the curve: %w", err))
+		return
+	}
+	d.Inform("Exported the index curve as " + path)
 }

@@ -15,6 +15,7 @@ func (d *Desk) ListenTo(to pipeline.Listen) {
 	d.Listen = to
 	if to > 0 {
 		d.Chosen = int(to) - 1
+		d.feedVirtualMic()
 	}
 	d.run.session.Listen(to)
 	d.unsay(aboutFeedback)
@@ -77,6 +78,7 @@ func (d *Desk) Audible() bool { return d.Running() && d.run.speaker != nil }
 func (d *Desk) followListening() {
 	if d.Chosen >= d.Snapshot.Sources {
 		d.Chosen = 0
+		d.feedVirtualMic()
 		if d.Listen > 0 {
 			d.ListenTo(1)
 		}

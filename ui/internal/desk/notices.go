@@ -35,10 +35,20 @@ const (
 	aboutPositivity
 	aboutLikeness
 	aboutSpeed
+	aboutLimits
 	aboutMics
 	aboutCount
 	aboutSilence
 	aboutClipping
+	aboutUnplugged
+	aboutStatic
+	aboutCrackling
+	aboutProcessed
+	aboutMono
+	aboutArray
+	aboutMisfit
+	aboutVirtualMic
+	aboutSeparation
 	topics
 )
 
@@ -49,8 +59,20 @@ type Notice struct {
 	Action string // names Do; "" is none
 	Do     func()
 
-	topic topic
-	since time.Time
+	topic   topic
+	since   time.Time
+	lasting bool // even if it is only Info
+	cause   bool // of warnings that may follow it, and must not hide it
+}
+
+func (n Notice) rank() int {
+	switch {
+	case n.Level == Failure:
+		return 2
+	case n.cause:
+		return 1
+	}
+	return 0
 }
 
 type notices struct {
@@ -58,11 +80,11 @@ type notices struct {
 	conditions [topics]condition
 }
 
-// Notice returns the one to show, which is the latest failure or else the
-// latest of all, and how many there are.
+// Notice returns the one to show, which is the latest failure, or else the
+// latest cause, or else the latest of all, and how many there are.
 func (d *Desk) Notice() (top Notice, count int) {
 	for _, n := range d.notices.list {
-		if n.Level == Failure || top.Level != Failure {
+		if n.rank() >= top.rank() {
 			top = n
 		}
 	}
@@ -102,7 +124,7 @@ func (d *Desk) unsay(topics ...topic) {
 
 func (d *Desk) expireNotices() {
 	d.notices.list = slices.DeleteFunc(d.notices.list, func(n Notice) bool {
-		return n.Level == Info && time.Since(n.since) > infoLife
+		return n.Level == Info && !n.lasting && time.Since(n.since) > infoLife
 	})
 }
 

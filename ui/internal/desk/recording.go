@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"unbraid/separator/pipeline"
@@ -29,6 +30,22 @@ func (d *Desk) SetRecordingsFolder(dir string) {
 	d.unsay(aboutRecording)
 }
 
+// LabelForms are the extensions that a file of turns can have, the default first.
+var LabelForms = []string{".rttm", ".txt", ".json"}
+
+// LabelForm is the one of LabelForms that setup asks for.
+func LabelForm(setup settings.Setup) int { return max(slices.Index(LabelForms, setup.Labels), 0) }
+
+// SetLabelForm chooses among LabelForms for what is saved from now on.
+func (d *Desk) SetLabelForm(form int) {
+	d.Setup.Labels = LabelForms[form]
+	d.Changed()
+}
+
+func folderAt(setup settings.Setup, dir string, names pipeline.Names) pipeline.Folder {
+	return pipeline.Folder{Dir: dir, Labels: filepath.Join(dir, "turns"+LabelForms[LabelForm(setup)]), Names: names}
+}
+
 // Recording reports whether inputs and outputs are being written.
 func (d *Desk) Recording() bool { return d.Running() && d.Snapshot.Recording.Active }
 
@@ -38,7 +55,8 @@ func (d *Desk) ToggleRecording() {
 		d.Report(errors.New("there is nothing to record: press Start first"))
 		return
 	}
-	r, dir := d.run, filepath.Join(d.RecordingsFolder(), time.Now().Format("2006-01-02_15.04.05"))
+	r, setup, names := d.run, d.Setup, *d.namesOnShow()
+	dir := filepath.Join(d.RecordingsFolder(), time.Now().Format("2006-01-02_15.04.05"))
 	d.unsay(aboutAction, aboutRecording)
 	d.background(func() func() {
 		// The session is asked, not the desk, so that two quick presses cancel out.
@@ -52,7 +70,7 @@ func (d *Desk) ToggleRecording() {
 			}
 			return func() { r.recording = false; d.recordingEnded(now.Recording) }
 		}
-		err := r.session.StartRecording(pipeline.Folder{Dir: settings.UnusedPath(dir)})
+		err := r.session.StartRecording(folderAt(setup, settings.UnusedPath(dir), names))
 		return func() { d.recordingBegan(r, err) }
 	})
 }
@@ -74,7 +92,7 @@ func (d *Desk) followRecording() {
 
 func (d *Desk) recordingEnded(rec pipeline.Recording) {
 	length := d.Snapshot.Format.Duration(rec.Frames).Seconds()
-	n := Notice{topic: aboutRecording, Text: fmt.Sprintf("Recorded %.1f s of inputs and outputs in %s", length, rec.Dir)}
+	n := Notice{topic: aboutRecording, Text: fmt.Sprintf("Recorded %.1f s of inputs, outputs and turns in %s", length, rec.Dir)}
 	switch {
 	case rec.Err != nil:
 		n.Level = Failure

@@ -2,12 +2,14 @@ package desk
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 
 	"unbraid/audio"
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/settings"
@@ -18,24 +20,32 @@ type run struct {
 	session *pipeline.Session
 	format  audio.Format
 	// Either capture or take is set, and demo with take if it is one.
-	capture Capture
-	take    *pipeline.Take
-	demo    *scene.Demo
-	speaker Speaker // nil if there is none
+	capture             Capture
+	take                *pipeline.Take
+	demo                *scene.Demo
+	separated           *separated // whose files are the outputs, or nil
+	speaker, virtualMic Speaker    // nil if there is none
 
-	channels    []int
-	demoSources int // 0 unless it is a demo with microphones enough for them
-	warnings    []string
-	speakerErr  error
-	recording   bool // asked for, and not yet seen to end
-	inputs      []float32
-	outputs     []float32
+	channels         []int       // those in use; nil is all
+	array            array.Array // where they are, if it has Mics
+	demoSources      int         // 0 unless it is a demo with microphones enough for them
+	warnings         []string
+	speakerErr       error
+	recording        bool    // asked for, and not yet seen to end
+	micRequests      int     // tells whether a virtual microphone that has opened is still wanted
+	turnsDue, fitted float64 // times of the run: of the next look at the turns, and when the geometry last fitted
+	inputs           []float32
+	outputs          []float32
 }
 
-// openRun opens the set-up's source and starts separating it, muted.
-func openRun(hardware Hardware, setup settings.Setup) (*run, error) {
-	r := &run{}
-	err := r.openSource(hardware, setup)
+// openRun opens the set-up's source and starts separating it, muted. With a
+// result it plays that instead.
+func openRun(ctx context.Context, hardware Hardware, setup settings.Setup, result *separated) (*run, error) {
+	r := &run{separated: result}
+	if result != nil {
+		setup.Files.References = result.report.Files
+	}
+	err := r.openSource(ctx, hardware, setup)
 	if err == nil {
 		err = r.startSession(hardware, setup)
 	}
@@ -45,51 +55,95 @@ func openRun(hardware Hardware, setup settings.Setup) (*run, error) {
 	return r, nil
 }
 
-func (r *run) openSource(hardware Hardware, setup settings.Setup) (err error) {
-	if text := *setup.Channels(); text != "" {
-		if r.channels, err = preset.ParseChannels(text); err != nil {
+func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.Setup) (err error) {
+	if setup.Source == settings.Demo {
+		if r.demo, err = scene.Open(demoName(setup)); err != nil {
 			return err
 		}
+	}
+	if r.channels, r.array, err = chosenMics(setup, r.demo); err != nil {
+		return err
 	}
 	switch setup.Source {
 	case settings.Device:
 		return r.openDevice(hardware, setup.Device)
 	case settings.Files:
-		r.take, err = pipeline.OpenTake(setup.Files.Paths, setup.Files.References, r.channels)
+		err = r.openFiles(ctx, setup.Files)
 	default:
-		if r.demo, err = scene.Open(demoName(setup)); err == nil {
-			r.take, err = pipeline.DemoTake(r.demo, r.channels)
-		}
+		err = r.openDemo()
 	}
 	if err == nil {
 		r.format, r.warnings = r.take.Format(), r.take.Warnings()
 	}
-	if r.demo != nil && len(r.demo.Info().Sources) <= r.format.Channels {
-		r.demoSources = len(r.demo.Info().Sources)
+	return err
+}
+
+// chosenMics is the channels and the array that a set-up names, if it does.
+func chosenMics(setup settings.Setup, demo *scene.Demo) (channels []int, geometry array.Array, err error) {
+	if text := *setup.Channels(); text != "" {
+		if channels, err = preset.ParseChannels(text); err != nil {
+			return nil, geometry, err
+		}
+	}
+	if spec := *setup.Array(); spec != "" {
+		geometry, err = array.Load(spec)
+	} else if demo != nil {
+		geometry = demoArray(demo.Info())
+	}
+	return channels, geometry, err
+}
+
+// pick lets the array choose among an input's channels.
+func (r *run) pick(width int) (err error) {
+	if r.array.Mics != nil {
+		r.array, err = r.array.Pick(r.channels, width)
+		r.channels = r.array.Channels
+	}
+	return err
+}
+
+func (r *run) openDemo() (err error) {
+	if err := r.pick(r.demo.Format().Channels); err != nil {
+		return err
+	}
+	if r.take, err = pipeline.DemoTake(r.demo, r.channels); err != nil {
+		return err
+	}
+	if count := len(r.demo.Info().Sources); count <= r.take.Format().Channels {
+		r.demoSources = count
+	}
+	return nil
+}
+
+func (r *run) openFiles(ctx context.Context, source settings.FileSource) (err error) {
+	files := pipeline.Files{Paths: source.Paths, References: source.References, Channels: r.channels, Array: r.array, Sync: source.Sync}
+	if r.take, err = files.Open(ctx); err == nil && r.array.Mics != nil {
+		r.array = r.take.Array()
+		r.channels = r.array.Channels
 	}
 	return err
 }
 
 func (r *run) openDevice(hardware Hardware, source settings.DeviceSource) (err error) {
 	want := audio.Format{Rate: source.Rate}
-	if r.channels != nil {
-		want.Channels = slices.Max(r.channels) + 1
+	if named := slices.Concat(r.channels, r.array.Channels); len(named) > 0 {
+		want.Channels = max(slices.Max(named)+1, len(r.array.Mics))
 	}
 	if r.capture, err = hardware.OpenCapture(source.Name, want); err != nil {
 		return err
 	}
 	r.format, r.warnings = r.capture.Format(), r.capture.Warnings()
-	if r.channels != nil {
+	if err = r.pick(r.format.Channels); r.channels != nil {
 		r.format.Channels = len(r.channels)
 	}
-	return nil
+	return err
 }
 
 func (r *run) startSession(hardware Hardware, setup settings.Setup) (err error) {
 	const tapFrames = 2048
 	r.inputs, r.outputs = make([]float32, tapFrames*r.format.Channels), make([]float32, tapFrames*r.format.Channels)
 	r.speaker, r.speakerErr = hardware.OpenSpeaker(setup.Output, r.format.Rate)
-	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.counted(r.fit(setup.Tuning).Params), Speaker: r.speaker, Watch: true}
+	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.counted(r.fit(setup.Tuning).Params), Speaker: r.speaker, Watch: true, Separated: r.separated != nil}
 	if r.capture != nil {
 		config.Capture, config.Channels = r.capture, r.channels
 	}
@@ -107,18 +161,29 @@ func (r *run) fit(tuning preset.Preset) preset.Preset {
 	return preset.Preset{Params: p, Rate: r.format.Rate}
 }
 
-// counted fills in the source count of a demo, which need not be estimated.
+// counted fills in the source count of a demo without delays. In a room the
+// talkers are counted as they arrive, as real ones would be.
 func (r *run) counted(p separator.Params) separator.Params {
-	p.Sources = cmp.Or(p.Sources, r.demoSources)
+	if r.demo != nil && !r.demo.Info().Delays {
+		p.Sources = cmp.Or(p.Sources, r.demoSources)
+	}
 	return p
 }
 
-func (r *run) setParams(p separator.Params) error { return r.session.SetParams(r.counted(p)) }
+func (r *run) setParams(p separator.Params) error {
+	if r.separated != nil {
+		return nil // its outputs are made already
+	}
+	return r.session.SetParams(r.counted(p))
+}
 
 func (r *run) closeStreams() error {
 	var errs []error
 	if r.speaker != nil {
 		errs = append(errs, r.speaker.Close())
+	}
+	if r.virtualMic != nil {
+		errs = append(errs, r.virtualMic.Close())
 	}
 	if r.capture != nil {
 		errs = append(errs, r.capture.Close())

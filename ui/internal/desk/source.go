@@ -11,6 +11,7 @@ import (
 	"unbraid/audio/device"
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/array"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/settings"
 )
@@ -45,12 +46,14 @@ func (d *Desk) ChooseDemo(name string) {
 // OpenFiles plays sound files as the microphones of one take.
 func (d *Desk) OpenFiles(paths []string) {
 	d.Setup.Source, d.Setup.Files = settings.Files, settings.FileSource{Paths: paths}
+	d.forgetSource()
 	d.Start()
 }
 
 // AddFile adds more microphones to the take.
 func (d *Desk) AddFile(path string) {
 	d.Setup.Files.Paths = append(slices.Clone(d.Setup.Files.Paths), path)
+	d.forgetSource()
 	d.Start()
 }
 
@@ -97,15 +100,24 @@ func (d *Desk) ChooseChannels(text string) bool {
 // sourceChanged clears the old source's plots, and carries on with the new one if sound was running.
 func (d *Desk) sourceChanged() {
 	wasOn := d.Running() || d.Starting()
-	d.Stop()
-	d.unsay(aboutAction, aboutSource, aboutInput)
-	d.Inputs, d.Outputs, d.History = nil, nil, History{}
+	d.forgetSource()
 	switch {
 	case wasOn && (d.Setup.Source != settings.Files || len(d.Setup.Files.Paths) > 0):
 		d.Start()
 	case d.Setup.Source == settings.Device:
 		d.Rescan()
 	}
+}
+
+// forgetSource stops, and drops all that was found in the old source.
+func (d *Desk) forgetSource() {
+	d.Stop()
+	d.starts++
+	d.unsay(aboutAction, aboutSource, aboutInput, aboutArray)
+	d.Inputs, d.Outputs, d.History = nil, nil, History{}
+	d.Array, d.Turns, d.Alignments, d.separated = array.Array{}, nil, "", nil
+	clear(d.Talkers[:])
+	clear(d.names[:])
 }
 
 // Rescan looks for devices, and for the rates of the chosen input.
@@ -126,6 +138,7 @@ func (d *Desk) scanned(devices []device.Info, rates []int, err error) {
 	if rates != nil {
 		d.Rates = rates
 	}
+	d.suggestArray()
 	if d.Setup.Source != settings.Device || d.Running() || d.Starting() {
 		return
 	}

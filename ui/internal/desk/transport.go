@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -14,7 +15,7 @@ import (
 
 // Toggle starts sound, or stops it.
 func (d *Desk) Toggle() {
-	if d.Running() || d.Starting() {
+	if d.Running() || d.Starting() || d.Separating() {
 		d.Stop()
 	} else {
 		d.Start()
@@ -32,18 +33,22 @@ func (d *Desk) Start() {
 	if d.Setup.Source == settings.Device {
 		d.Rescan() // a device that has come back shows only in a new scan
 	}
-	o, hardware, setup := &opening{}, d.hardware, d.Setup
+	ctx, cancel := context.WithCancel(context.Background())
+	o, hardware, setup, result := &opening{cancel: cancel}, d.hardware, d.Setup, d.separated
 	d.opening = o
+	d.starts++
 	d.background(func() func() {
-		o.run, o.err = openRun(hardware, setup)
+		defer cancel()
+		o.run, o.err = openRun(ctx, hardware, setup, result)
 		return func() { d.opened(o) }
 	})
 }
 
-// opening is a start that is under way. Its fields are set in the background.
+// opening is a start that is under way. Its run and err are set in the background.
 type opening struct {
-	run *run
-	err error
+	cancel context.CancelFunc
+	run    *run
+	err    error
 }
 
 func (d *Desk) opened(o *opening) {
@@ -53,8 +58,10 @@ func (d *Desk) opened(o *opening) {
 	d.opening = nil
 	if o.err != nil {
 		d.cannotStart(o.err)
+		d.offerSync(Failure)
 	} else {
 		d.adopt(o.run)
+		d.offerSync(Warning)
 	}
 }
 
@@ -62,6 +69,7 @@ func (d *Desk) opened(o *opening) {
 func (d *Desk) cancelOpening() {
 	o := d.opening
 	d.opening = nil
+	o.cancel()
 	d.background(func() func() {
 		if o.err == nil {
 			o.run.close()
@@ -83,9 +91,11 @@ func (d *Desk) adopt(r *run) {
 	d.forgetFindings()
 	d.Inputs = plot.NewBank(r.format.Rate, r.format.Channels, false)
 	d.Outputs = plot.NewBank(r.format.Rate, 0, true)
-	d.mics, d.Channels = separator.AllMics(r.format.Channels), r.channels
-	for c := len(d.Channels); c < r.format.Channels; c++ {
-		d.Channels = append(d.Channels, c)
+	d.mics, d.Channels = separator.AllMics(r.format.Channels), orAll(r.channels, r.format.Channels)
+	d.Array, d.Turns = r.array, nil
+	clear(d.Talkers[:])
+	if r.take != nil && r.separated == nil {
+		d.tellAlignments(r.take.Alignments())
 	}
 	if len(r.warnings) > 0 {
 		d.say(Notice{topic: aboutInput, Level: Warning, Text: sentence(errors.New(strings.Join(r.warnings, "; ")))})
@@ -103,7 +113,9 @@ func (d *Desk) adopt(r *run) {
 		r.demo.SetNoise(variance)
 	}
 	r.session.Snapshot(&d.Snapshot)
+	r.session.SetNames(*d.namesOnShow())
 	d.startListening()
+	d.SetVirtualMic(d.Setup.VirtualMic)
 	d.save()
 }
 
@@ -111,6 +123,10 @@ func (d *Desk) adopt(r *run) {
 func (d *Desk) Stop() {
 	if d.Starting() {
 		d.cancelOpening()
+	}
+	if d.Separating() {
+		d.separating.cancel()
+		d.separating = nil
 	}
 	if r := d.run; r != nil {
 		d.run, d.Guide = nil, Guide{}
@@ -151,7 +167,10 @@ func (d *Desk) follow() {
 	for output := range s.Sources {
 		index[output] = d.Index(output)
 	}
+	before := d.History.Now()
 	d.History.add(r.format.Duration(s.Frames).Seconds(), KindName(s.IndexKind), index[:s.Sources])
+	d.followTalkers(d.History.Now() - before)
+	d.followVirtualMic()
 	d.followListening()
 	d.followRecording()
 	d.followGuide()
@@ -169,7 +188,7 @@ func (d *Desk) follow() {
 
 // Index is an output's performance index in dB, or NaN.
 func (d *Desk) Index(output int) float64 {
-	if reading := d.Snapshot.Index[output]; reading.Known {
+	if reading := d.Snapshot.Index[output]; reading.Known && !d.Talkers[output].Empty {
 		return reading.Index
 	}
 	return math.NaN()

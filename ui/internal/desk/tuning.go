@@ -28,6 +28,7 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 	edit(&p)
 	if p.Method != old.Method || p.Sources != old.Sources || p.Lookahead != old.Lookahead {
 		p.Freeze = false // these start learning afresh
+		d.forgetReadings()
 	}
 	err := p.Validate()
 	if err == nil && d.Running() {
@@ -37,7 +38,12 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 		return false
 	}
 	d.Setup.Tuning = preset.Preset{Params: p, Rate: d.Rate()}
-	if d.Running() {
+	if d.Separated() {
+		d.say(Notice{
+			topic: aboutAction, Text: "These outputs were separated offline, so the new tuning does not change them.",
+			Action: "Separate again", Do: func() { d.separated = nil; d.separate() },
+		})
+	} else if d.Running() {
 		d.History.mark(control, control+" = "+value)
 	}
 	return true
@@ -78,6 +84,13 @@ func (d *Desk) SetPaperRule(on bool) {
 // SetMu changes the step size; 0 is the default.
 func (d *Desk) SetMu(mu float64) bool {
 	return d.tune("μ", fmt.Sprint(mu), func(p *separator.Params) { p.Mu = mu })
+}
+
+// Defaults is the tuning with μ and β as the method would have them.
+func (d *Desk) Defaults() separator.Params {
+	p := d.Setup.Tuning.Params
+	p.Mu, p.BetaE, p.BetaY, p.BetaF = 0, 0, 0, 0
+	return p.WithDefaults(d.Rate())
 }
 
 // Beta names a forgetting factor, or all three.
@@ -142,6 +155,7 @@ func (d *Desk) SetFreeze(on bool) {
 func (d *Desk) Reset() {
 	if d.Running() {
 		d.run.session.Reset()
+		d.forgetReadings()
 		d.History.mark("reset", "reset")
 	}
 }

@@ -11,6 +11,9 @@ import (
 // Return or on leaving the field; Escape takes it back.
 type Field struct {
 	widget.Entry
+	// OnLeft, if set, is called when Return or Escape has ended the typing.
+	OnLeft func()
+
 	submit  func(text string) (accepted bool)
 	value   string // the value in effect
 	editing bool
@@ -23,7 +26,7 @@ func NewField(submit func(text string) (accepted bool)) *Field {
 	f.Wrapping, f.Scroll = fyne.TextWrapOff, fyne.ScrollHorizontalOnly
 	f.OnSubmitted = func(string) {
 		if f.commit() { // refused text stays, to be mended
-			unfocus(f)
+			f.leave()
 		}
 	}
 	return f
@@ -37,6 +40,16 @@ func (f *Field) SetValue(text string) {
 		f.SetText(text)
 	}
 }
+
+func (f *Field) leave() {
+	unfocus(f)
+	if f.OnLeft != nil {
+		f.OnLeft()
+	}
+}
+
+// SetEnabled allows or forbids typing.
+func (f *Field) SetEnabled(enabled bool) { setEnabled(f, enabled) }
 
 func (f *Field) commit() bool {
 	if f.Text == f.value {
@@ -67,7 +80,7 @@ func (f *Field) FocusLost() {
 func (f *Field) TypedKey(e *fyne.KeyEvent) {
 	if e.Name == fyne.KeyEscape {
 		f.SetText(f.value)
-		unfocus(f)
+		f.leave()
 		return
 	}
 	f.Entry.TypedKey(e)

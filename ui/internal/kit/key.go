@@ -85,9 +85,13 @@ func (k *Key) CreateRenderer() fyne.WidgetRenderer {
 		fill, ink := k.colours()
 		k.paint(face, fill)
 		face.Resize(size)
-		left := float32(int(size.Width-k.contentWidth()) / 2)
 		label.Text, label.Color = k.label, theme.Color(ink)
-		Place(label, left, 0, k.contentWidth(), size.Height)
+		width := k.contentWidth()
+		if k.icon != nil && width > size.Width { // the icon speaks for a key that is squeezed
+			label.Text, width = "", keyIconSize
+		}
+		left := float32(int(size.Width-width) / 2)
+		Place(label, left, 0, width, size.Height)
 		icon.Hidden = k.icon == nil
 		if k.icon != nil {
 			icon.Resource = theme.NewColoredResource(k.icon, ink)

@@ -27,11 +27,13 @@ func (p *pressable) extend(self fyne.Widget, action func()) {
 }
 
 // SetEnabled allows or forbids pressing.
-func (p *pressable) SetEnabled(enabled bool) {
-	if enabled && p.Disabled() {
-		p.Enable()
-	} else if !enabled && !p.Disabled() {
-		p.Disable()
+func (p *pressable) SetEnabled(enabled bool) { setEnabled(p, enabled) }
+
+func setEnabled(w fyne.Disableable, enabled bool) {
+	if enabled && w.Disabled() {
+		w.Enable()
+	} else if !enabled && !w.Disabled() {
+		w.Disable()
 	}
 }
 

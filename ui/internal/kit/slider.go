@@ -15,6 +15,7 @@ const (
 	capWidth     = 12
 	capHeight    = 18
 	trackHeight  = 4
+	markReach    = 4 // within which the mouse lands on the mark
 	arrowStep    = 0.01
 )
 
@@ -27,7 +28,8 @@ type Slider struct {
 	OnMove, OnRelease func(position float64)
 
 	position, shown float64
-	held            bool
+	held, marked    bool
+	mark            float64
 }
 
 // NewSlider returns a slider at 0.
@@ -45,6 +47,16 @@ func (s *Slider) SetPosition(position float64) {
 	set(s, &s.shown, s.position)
 }
 
+// SetMark marks a position, which the mouse then finds exactly; NaN is none.
+func (s *Slider) SetMark(position float64) {
+	if set(s, &s.marked, position >= 0 && position <= 1); s.marked {
+		set(s, &s.mark, position)
+	}
+}
+
+// OnMark reports whether the user has put the slider on its mark.
+func (s *Slider) OnMark() bool { return s.marked && s.position == s.mark }
+
 // Held is the position that the user is holding the slider at, if any.
 func (s *Slider) Held() (position float64, held bool) { return s.position, s.held }
 
@@ -53,7 +65,12 @@ func (s *Slider) Dragged(e *fyne.DragEvent) {
 	if !s.held {
 		unfocus(s)
 	}
-	s.move(float64((e.Position.X - capWidth/2) / (s.Size().Width - capWidth)))
+	travel := float64(s.Size().Width - capWidth)
+	position := float64(e.Position.X-capWidth/2) / travel
+	if s.marked && math.Abs(position-s.mark)*travel <= markReach {
+		position = s.mark
+	}
+	s.move(position)
 }
 
 // DragEnd implements fyne.Draggable.
@@ -93,7 +110,7 @@ func (s *Slider) move(position float64) {
 // CreateRenderer implements fyne.Widget.
 func (s *Slider) CreateRenderer() fyne.WidgetRenderer {
 	track, passed := &canvas.Rectangle{CornerRadius: trackHeight / 2}, &canvas.Rectangle{CornerRadius: trackHeight / 2}
-	knob := &canvas.Rectangle{CornerRadius: 3}
+	knob, mark := &canvas.Rectangle{CornerRadius: 3}, &canvas.Rectangle{}
 	return newRenderer(s, fixed(4*capWidth, sliderHeight), func(size fyne.Size) {
 		track.FillColor, passed.FillColor = theme.Color(theme.ColorNameInputBorder), theme.Color(look.Input)
 		s.paint(knob, look.Accent)
@@ -101,5 +118,7 @@ func (s *Slider) CreateRenderer() fyne.WidgetRenderer {
 		Place(track, 0, middle-trackHeight/2, size.Width, trackHeight)
 		Place(passed, 0, middle-trackHeight/2, left+capWidth/2, trackHeight)
 		Place(knob, left, middle-capHeight/2, capWidth, capHeight)
-	}, track, passed, knob)
+		mark.FillColor, mark.Hidden = theme.Color(look.Muted), !s.marked
+		Place(mark, float32(int(float32(s.mark)*(size.Width-capWidth)))+capWidth/2-1, 0, 2, size.Height)
+	}, mark, track, passed, knob)
 }

@@ -50,6 +50,15 @@ func (t *Text) String() string { return t.text }
 // SetText changes the words.
 func (t *Text) SetText(text string) { set(t, &t.text, text) }
 
+// Fits reports whether words would be shown whole.
+func (t *Text) Fits(text string) bool {
+	room := t.Size().Width
+	if !t.Elastic {
+		room++ // it is never shortened, and layouts round its width
+	}
+	return fyne.MeasureText(text, t.size, fyne.TextStyle{Bold: t.Bold}).Width <= room
+}
+
 // SetColour changes the colour.
 func (t *Text) SetColour(colour fyne.ThemeColorName) { set(t, &t.colour, colour) }
 

@@ -49,7 +49,10 @@ func (s *Store) Save(setup Setup) error {
 	}
 	text, err := marshal(setup)
 	if err == nil {
-		err = replace(s.Path, text)
+		err = os.MkdirAll(filepath.Dir(s.Path), 0o755)
+	}
+	if err == nil {
+		err = Replace(s.Path, text, 0o600)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot keep the set-up for the next start: %w", err)
@@ -57,15 +60,23 @@ func (s *Store) Save(setup Setup) error {
 	return nil
 }
 
-func replace(path string, text []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
+// Replace writes a file in one step, so that a failure leaves it as it was.
+// A link is followed.
+func Replace(path string, text []byte, mode fs.FileMode) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
 	}
-	draft, err := os.CreateTemp(filepath.Dir(path), ".settings-*")
+	if old, err := os.Stat(path); err == nil {
+		if mode = old.Mode(); !mode.IsRegular() {
+			return fmt.Errorf("%s is not an ordinary file", path)
+		}
+	}
+	draft, err := os.CreateTemp(filepath.Dir(path), ".unbraid-*")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(draft.Name()) }() // gone already if all went well
+	_ = draft.Chmod(mode)                          // not every file system has permissions
 	_, err = draft.Write(text)
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err

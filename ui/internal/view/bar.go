@@ -19,6 +19,7 @@ type bar struct {
 	*View
 	object              fyne.CanvasObject
 	start, record, loop *kit.Key
+	offline             *kit.Key
 	shade, panel        *kit.Key
 	title, clock        *kit.Text
 	seek                *kit.Slider
@@ -28,15 +29,16 @@ type bar struct {
 func newBar(v *View) *bar {
 	d := v.desk
 	b := &bar{
-		View:   v,
-		start:  kit.NewKey("Start", theme.MediaPlayIcon(), d.Toggle),
-		record: kit.NewKey("Record", theme.MediaRecordIcon(), d.ToggleRecording),
-		loop:   kit.NewChoice("Loop", func() { d.SetLoop(!d.Setup.Loop) }),
-		shade:  kit.NewKey("Light", nil, func() { d.SetLight(!d.Setup.Light) }),
-		panel:  kit.NewChoice("Panel", func() { v.side.toggle() }),
-		title:  kit.NewHeading(""),
-		clock:  kit.NewCaption(""),
-		seek:   kit.NewSlider(func(float64) { d.Changed() }),
+		View:    v,
+		start:   kit.NewKey("Start", theme.MediaPlayIcon(), d.Toggle),
+		record:  kit.NewKey("Record", theme.MediaRecordIcon(), d.ToggleRecording),
+		loop:    kit.NewChoice("Loop", func() { d.SetLoop(!d.Setup.Loop) }),
+		offline: kit.NewChoice("Separate offline", d.ToggleOffline),
+		shade:   kit.NewKey("Light", nil, func() { d.SetLight(!d.Setup.Light) }),
+		panel:   kit.NewChoice("Panel", func() { v.side.toggle() }),
+		title:   kit.NewHeading(""),
+		clock:   kit.NewCaption(""),
+		seek:    kit.NewSlider(func(float64) { d.Changed() }),
 	}
 	b.seek.OnRelease, b.title.Elastic = d.Seek, true
 	b.record.SetColour(look.Danger)
@@ -46,7 +48,7 @@ func newBar(v *View) *bar {
 	b.timeline = kit.Grow(kit.Row(look.Gap, kit.Grow(b.seek), kit.AtLeast(78, 0, b.clock), b.loop))
 	b.object = kit.Pad(0, look.Gap, kit.Row(look.Gap,
 		kit.AtLeast(look.KeyHeight, 0, logo), kit.AtLeast(92, 0, name),
-		kit.AtLeast(104, 0, b.start), kit.AtLeast(104, 0, b.record),
+		kit.AtLeast(104, 0, b.start), kit.AtLeast(104, 0, b.record), b.offline,
 		kit.Grow(kit.AtLeast(140, 0, kit.Pad(look.Gap, 0, b.title))), b.timeline,
 		kit.AtLeast(look.Gap, 0, kit.Grow()),
 		kit.AtLeast(60, 0, b.shade), kit.NewKey("Keys", nil, v.showKeys), b.panel,
@@ -59,16 +61,19 @@ func (b *bar) show() {
 	label, icon := "Start", theme.MediaPlayIcon()
 	if d.Running() {
 		label, icon = "Stop", theme.MediaStopIcon()
-	} else if d.Starting() {
+	} else if d.Starting() || d.Separating() {
 		label, icon = "Cancel", theme.MediaStopIcon()
 	}
 	b.start.SetLabel(label)
 	b.start.SetIcon(icon)
-	b.start.SetLit(!d.Running() && !d.Starting())
+	b.start.SetLit(!d.Running() && !d.Starting() && !d.Separating())
 
 	b.record.SetEnabled(d.Running())
 	b.record.SetLit(d.Recording())
 	b.record.SetLabel(either(d.Recording(), clock(d.Snapshot.Format, d.Snapshot.Recording.Frames), "Record"))
+
+	b.reveal(d.CanSeparate(), b.offline)
+	b.offline.SetLit(d.Separating() || d.Separated())
 
 	b.title.SetText(d.SourceTitle())
 	b.shade.SetLabel(either(d.Setup.Light, "Dark", "Light"))

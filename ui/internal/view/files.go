@@ -1,8 +1,6 @@
 package view
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -50,38 +48,15 @@ func (v *View) openFile(title string, use func(path string)) {
 	}, v.window), title)
 }
 
-// saveFile asks for a file to write; the dialog asks before it replaces one.
-func (v *View) saveFile(title, name string, write func(file fyne.URIWriteCloser)) {
-	d := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if v.desk.Report(err) && file != nil {
-			write(file)
-		}
-	}, v.window)
-	d.SetFileName(name)
-	v.browse(d, title)
-}
-
 func (v *View) openSound(use func(path string)) { v.openFile("Open a WAV or FLAC file", use) }
 
 func (v *View) loadPreset() { v.openFile("Load a preset", v.desk.LoadPreset) }
 
 func (v *View) savePreset() {
-	v.saveFile("Save the preset", string(v.desk.Params().Method)+presetExtension, func(file fyne.URIWriteCloser) {
-		if v.desk.Report(file.Close()) {
-			v.desk.SavePreset(file.URI().Path())
-		}
-	})
+	v.saveFile("Save the preset", string(v.desk.Params().Method)+presetExtension, v.desk.SavePreset)
 }
 
-func (v *View) exportCurve() {
-	v.saveFile("Export the index curve", "index.csv", func(file fyne.URIWriteCloser) {
-		if err := errors.Join(v.desk.History.WriteCSV(file), file.Close()); err != nil {
-			v.desk.Report(fmt.Errorf("cannot export the curve: %w", err))
-		} else {
-			v.desk.Inform("Exported the index curve as " + file.URI().Path())
-		}
-	})
-}
+func (v *View) exportCurve() { v.saveFile("Export the index curve", "index.csv", v.desk.ExportCurve) }
 
 func (v *View) chooseRecordings() {
 	v.browse(dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {

@@ -56,9 +56,17 @@ func milliseconds(d time.Duration) string { return plain(d.Seconds()*1000, 3) + 
 func kilohertz(hz float64) string { return plain(hz/1000, 5) + " kHz" }
 
 func clock(format audio.Format, frames int64) string {
-	seconds := frames / int64(max(format.Rate, 1))
-	return fmt.Sprintf("%d:%02d", seconds/60, seconds%60)
+	return minutes(time.Duration(frames/int64(max(format.Rate, 1))) * time.Second)
 }
+
+func minutes(d time.Duration) string {
+	return fmt.Sprintf("%d:%02d", d/time.Minute, d%time.Minute/time.Second)
+}
+
+// secondsAgo names a time on an axis that ends at the present, which is 0.
+func secondsAgo(seconds float64) string { return either(seconds == 0, "now", signed(seconds, 0)+" s") }
+
+func degrees(azimuth float64) string { return fmt.Sprint(int(math.Round(azimuth))%360, "°") }
 
 func signalToNoise(variance float64) string {
 	return either(variance == 0, "none", "SNR "+decibels(-10*math.Log10(variance)))

@@ -3,7 +3,6 @@ package view
 import (
 	"cmp"
 	"fmt"
-	"image"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -12,7 +11,6 @@ import (
 	"unbraid/separator/pipeline"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
-	"unbraid/ui/internal/plot"
 )
 
 // guide takes the curve's place during the solo takes, so that the meters stay in sight.
@@ -33,12 +31,9 @@ func newGuide(v *View) *guide {
 	}
 	g.title.Bold, g.title.Elastic = true, true
 	g.take.SetLit(true)
-	g.progress = kit.NewScope(func(img *image.RGBA) {
-		plot.Fill(img, img.Rect, look.RGBA(look.Grid))
-		plot.Fill(img, image.Rect(0, 0, int(v.desk.Guide.Progress*float64(img.Rect.Dx())), img.Rect.Dy()), look.RGBA(look.Accent))
-	})
+	g.progress = kit.NewProgress(func() float64 { return v.desk.Guide.Progress })
 	keys := kit.Row(look.Gap, kit.Grow(kit.Middle(kit.AtLeast(0, 8, g.progress))), g.take, kit.NewKey("Cancel", nil, v.desk.CancelGuide))
-	g.object = container.NewStack(kit.NewPlate(look.Scope), kit.Pad(14, look.Gap, kit.Column(2, g.title, kit.Grow(g.advice), keys)))
+	g.object = container.NewStack(kit.NewPlate(look.Scope), kit.Pad(12, 4, kit.Column(2, g.title, kit.Grow(g.advice), keys)))
 	return g
 }
 

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -24,10 +25,11 @@ const (
 type studio struct {
 	channels int
 
-	mu                   sync.Mutex
-	queued, heard        []float32
-	unplugged, noSpeaker bool
-	open                 int // streams not yet closed
+	mu                     sync.Mutex
+	queued, heard, offered []float32
+	name                   string // of the array
+	unplugged, noSpeaker   bool
+	open                   int // streams not yet closed
 }
 
 func (s *studio) locked(f func()) {
@@ -39,7 +41,7 @@ func (s *studio) locked(f func()) {
 func (s *studio) List() (devices []device.Info, _ error) {
 	s.locked(func() {
 		if !s.unplugged {
-			devices = []device.Info{{Name: "array", Inputs: s.channels, Outputs: 2}}
+			devices = []device.Info{{Name: cmp.Or(s.name, "array"), DefaultInput: true, Inputs: s.channels, Outputs: 2}}
 		}
 	})
 	return devices, nil
@@ -48,7 +50,7 @@ func (s *studio) List() (devices []device.Info, _ error) {
 func (s *studio) Rates(string, int) ([]int, error) { return []int{testRate}, nil }
 
 func (s *studio) OpenCapture(string, audio.Format) (desk.Capture, error) {
-	a := &array{stream{s}}
+	a := &capture{stream{s}}
 	if a.Err() != nil {
 		return nil, device.ErrNoDevice
 	}
@@ -70,6 +72,23 @@ func (s *studio) OpenSpeaker(string, int) (desk.Speaker, error) {
 	return p, nil
 }
 
+func (s *studio) OpenVirtualMic(rate int) (desk.Speaker, error) {
+	p, err := s.OpenSpeaker("", rate)
+	if err != nil {
+		return nil, err
+	}
+	return virtualMic{p, s}, nil
+}
+
+type virtualMic struct {
+	desk.Speaker
+	studio *studio
+}
+
+func (m virtualMic) Play(mono []float32) {
+	m.studio.locked(func() { m.studio.offered = append(m.studio.offered, mono...) })
+}
+
 type stream struct{ *studio }
 
 func (stream) Latency() time.Duration { return 0 }
@@ -79,12 +98,12 @@ func (s stream) Close() error {
 	return nil
 }
 
-type array struct{ stream }
+type capture struct{ stream }
 
-func (a *array) Format() audio.Format { return audio.Format{Rate: testRate, Channels: a.channels} }
-func (*array) Warnings() []string     { return nil }
+func (a *capture) Format() audio.Format { return audio.Format{Rate: testRate, Channels: a.channels} }
+func (*capture) Warnings() []string     { return nil }
 
-func (a *array) TryRead(dst []float32) (frames int, _ int64) {
+func (a *capture) TryRead(dst []float32) (frames int, _ int64) {
 	a.locked(func() {
 		frames = min(len(dst), len(a.queued)) / a.channels
 		a.queued = a.queued[copy(dst, a.queued[:frames*a.channels]):]
@@ -92,7 +111,7 @@ func (a *array) TryRead(dst []float32) (frames int, _ int64) {
 	return frames, 0
 }
 
-func (a *array) Err() (err error) {
+func (a *capture) Err() (err error) {
 	a.locked(func() {
 		if a.unplugged {
 			err = fmt.Errorf("the array is %w", device.ErrLost)
@@ -116,9 +135,11 @@ func (p *speaker) Err() (err error) {
 }
 
 // lastHeard is the level of each test tone in the speaker's last fifth of a second.
-func (s *studio) lastHeard() (low, high float64) {
+func (s *studio) lastHeard() (low, high float64) { return s.lastTones(&s.heard) }
+
+func (s *studio) lastTones(played *[]float32) (low, high float64) {
 	s.locked(func() {
-		tail := s.heard[max(len(s.heard)-testRate/5, 0):]
+		tail := (*played)[max(len(*played)-testRate/5, 0):]
 		level := func(hz float64) float64 {
 			var sum complex128
 			for i, v := range tail {

@@ -23,20 +23,20 @@ const curveSeconds = 30
 var kindHelp = map[pipeline.IndexKind]string{
 	pipeline.True:      "From the known sources.",
 	pipeline.Measured:  "From each talker's solo take.",
-	pipeline.Estimated: "A blind guess from the outputs.",
+	pipeline.Estimated: "Blind, from the outputs alone.",
 }
 
 // index is the performance index: a large number and a curve.
 type index struct {
 	*View
-	object          fyne.CanvasObject
-	number, whose   *kit.Text
-	kind, meaning   *kit.Text
-	badge           *kit.Plate
-	verdict         fyne.CanvasObject
-	measure, export *kit.Key
-	chart           *kit.Chart
-	guide           *guide
+	object              fyne.CanvasObject
+	number, none, whose *kit.Text
+	kind, meaning       *kit.Text
+	badge               *kit.Plate
+	verdict             fyne.CanvasObject
+	measure, export     *kit.Key
+	chart               *kit.Chart
+	guide               *guide
 
 	floor float64 // of the axis, in dB
 	tags  []kit.Tag
@@ -46,19 +46,20 @@ func newIndex(v *View) *index {
 	x := &index{
 		View: v, guide: newGuide(v), badge: kit.NewPlate(look.Accent),
 		number: kit.NewText("", look.LargeText, look.Text), whose: kit.NewCaption(""),
+		none: kit.NewText("no reading", 1.4*look.LargeText, look.Muted),
 		kind: kit.NewText("", look.BodyText, look.OnAccent), meaning: kit.NewCaption(""),
 		measure: kit.NewKey("Measure…", nil, v.desk.OpenGuide),
 		export:  kit.NewKey("Export CSV", theme.DocumentSaveIcon(), v.exportCurve),
 	}
 	x.number.Bold, x.number.Elastic = true, true
 	x.kind.Bold, x.kind.Align = true, fyne.TextAlignCenter
-	x.chart = kit.NewChart(func(s float64) string { return either(s == 0, "now", signed(s, 0)+" s") }, decibels, x.draw)
+	x.chart = kit.NewChart(secondsAgo, decibels, x.draw)
 	x.chart.Margin = 16
 	x.setFloor(-30)
-	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(96, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
+	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(88, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
 	header := kit.Row(look.Gap, kit.AtLeast(148, 0, kit.NewHeading("Performance index")),
-		kit.Grow(kit.NewCaption("Leakage of the other sources; lower is better")), x.measure, x.export)
-	body := container.New(figureLayout{x.number}, x.number, x.verdict, kit.Grow(x.chart.Object, x.guide.object))
+		kit.Grow(kit.NewCaption("Leakage; lower is better")), x.measure, x.export)
+	body := container.New(figureLayout{x.number}, container.NewStack(x.number, x.none), x.verdict, kit.Grow(x.chart.Object, x.guide.object))
 	x.object = kit.Panel(kit.Column(6, header, kit.Grow(body)))
 	return x
 }
@@ -67,10 +68,10 @@ func newIndex(v *View) *index {
 // grows with the window, to be read from the back of a hall.
 type figureLayout struct{ number *kit.Text }
 
-func (figureLayout) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(660, 130) }
+func (figureLayout) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(560, 102) }
 
 func (l figureLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	const leastWidth, textShare = 210, 0.27
+	const leastWidth, textShare = 180, 0.22
 	width := float32(int(max(leastWidth, min(1.4*size.Height, size.Width/4))))
 	below := objects[1].MinSize().Height
 	l.number.SetTextSize(float32(int(width * textShare)))
@@ -95,13 +96,25 @@ func (x *index) show() {
 func (x *index) read() {
 	d, kind := x.desk, x.desk.Snapshot.IndexKind
 	x.reveal(d.Inputs != nil, x.verdict)
-	db := either(d.Inputs != nil, d.Index(d.Chosen), math.NaN())
+	db, held := d.Reading(d.Chosen)
 	x.number.SetText(decibels(db))
-	x.number.SetColour(either(math.IsNaN(db), look.Disabled, look.Output(d.Chosen)))
+	x.number.SetColour(either(held, look.Disabled, look.Output(d.Chosen)))
+	x.reveal(!math.IsNaN(db), x.number)
+	x.reveal(math.IsNaN(db), x.none)
 	x.whose.SetText(fmt.Sprint("for output ", d.Chosen+1))
 	x.kind.SetText(desk.KindName(kind))
 	x.badge.SetColour(either(kind == pipeline.Estimated, look.Warning, look.Accent))
-	x.meaning.SetText(either(math.IsNaN(db) && d.Running(), "Waiting for enough sound.", kindHelp[kind]))
+	meaning := kindHelp[kind]
+	switch {
+	case !d.Running():
+	case d.Talkers[d.Chosen].Empty:
+		meaning = "Nobody is in this output yet."
+	case held:
+		meaning = "From when they last spoke."
+	case math.IsNaN(db):
+		meaning = "Waiting for enough sound."
+	}
+	x.meaning.SetText(meaning)
 	x.fitAxis()
 }
 
@@ -164,7 +177,7 @@ func (x *index) tagMarks() {
 		row := slices.IndexFunc(taken[:], func(back float64) bool { return t <= back })
 		if row >= 0 && t > labelSeconds-curveSeconds {
 			taken[row] = t - labelSeconds
-			y := x.floor * (0.94 - 0.14*float64(row))
+			y := x.floor * (0.94 - 0.18*float64(row))
 			x.tags = append(x.tags, kit.Tag{X: t - 0.15, Y: y, Text: mark.Control, Colour: look.Text, Align: fyne.TextAlignTrailing})
 		}
 	}
@@ -172,7 +185,6 @@ func (x *index) tagMarks() {
 
 // tagLines numbers each line at its end, and moves the numbers apart where they would meet.
 func (x *index) tagLines() {
-	const textHeight = 12
 	h, first := &x.desk.History, len(x.tags)
 	for output := range h.Outputs {
 		if db := h.At(output, h.Now()); !math.IsNaN(db) {
@@ -181,7 +193,8 @@ func (x *index) tagLines() {
 	}
 	numbers := x.tags[first:]
 	slices.SortFunc(numbers, func(a, b kit.Tag) int { return cmp.Compare(b.Y, a.Y) })
-	spacing := -x.floor * textHeight / float64(max(x.chart.Scope.Size().Height, 1))
+	const textHeight = 12
+	spacing := -x.floor * min(textHeight/float64(max(x.chart.Scope.Size().Height, 1)), 1/float64(len(numbers)+1))
 	above := spacing / 3
 	for i := range numbers {
 		lowest := x.floor + spacing*(float64(len(numbers)-i)-0.5)

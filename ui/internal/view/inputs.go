@@ -13,6 +13,7 @@ import (
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
 	"unbraid/ui/internal/plot"
+	"unbraid/ui/internal/settings"
 )
 
 // inputs is the microphones' strips.
@@ -20,6 +21,7 @@ type inputs struct {
 	rack
 	view    *View
 	mixture *kit.Key
+	mapHint *kit.Text
 	parts   [separator.MaxMics]inputStrip
 }
 
@@ -31,9 +33,9 @@ type inputStrip struct {
 }
 
 func newInputs(v *View) *inputs {
-	in := &inputs{view: v}
+	in := &inputs{view: v, mapHint: kit.NewCaption("")}
 	in.mixture = kit.NewKey("Mixture", theme.VolumeUpIcon(), func() { v.desk.ToggleListen(pipeline.Mixture) })
-	in.rack = newRack(kit.Row(look.Gap, kit.NewHeading("Inputs"), kit.Grow(), in.mixture), "What the microphones hear", 4)
+	in.rack = newRack(kit.Row(look.Gap, kit.NewHeading("Inputs"), kit.Grow(), in.mixture), "What the microphones hear", 4, in.mapHint)
 	return in
 }
 
@@ -47,7 +49,7 @@ func (in *inputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 		word:  kit.NewText("", look.SmallText, look.OnAccent),
 	}
 	s.word.Bold, s.word.Align = true, fyne.TextAlignCenter
-	s.flag = kit.Middle(kit.Row(0, kit.Grow(), kit.AtLeast(68, 0, container.NewStack(s.plate, s.word)), kit.Grow()))
+	s.flag = kit.Middle(kit.Row(0, kit.Grow(), kit.AtLeast(76, 0, container.NewStack(s.plate, s.word)), kit.Grow()))
 	in.parts[i] = s
 	waveform := in.scope(func(img *image.RGBA) {
 		c.Waveform.Draw(img, kit.Inks(either(d.MicOn(i), look.Input, look.Grid)), c.FullScale)
@@ -58,6 +60,8 @@ func (in *inputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 
 func (in *inputs) show() {
 	d := in.view.desk
+	in.mapHint.SetText(either(d.Setup.Source == settings.Demo, "For a map, play a demo in a room.", "For a map, choose the Array under Source."))
+	in.view.reveal(!d.Mapped() && d.Inputs != nil, in.mapHint)
 	in.mixture.SetEnabled(d.Running())
 	in.mixture.SetLit(d.Listen == pipeline.Mixture)
 	for i, s := range in.parts[:len(in.strips.Objects)] {
@@ -79,6 +83,14 @@ func (in *inputs) flag(i int) (string, fyne.ThemeColorName) {
 		return "dead", look.Warning
 	case d.Snapshot.Copied.Has(i):
 		return "copied", look.Warning
+	case d.Snapshot.Unplugged.Has(i):
+		return "unplugged", look.Warning
+	case d.Snapshot.Static.Has(i):
+		return "static", look.Warning
+	case d.Snapshot.Crackling.Has(i):
+		return "crackling", look.Warning
+	case d.Snapshot.Processed.Has(i):
+		return "processed", look.Warning
 	case d.Snapshot.Clipping.Has(i):
 		return "clipping", look.Danger
 	}

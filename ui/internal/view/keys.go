@@ -18,6 +18,8 @@ var keyHelp = [][2]string{
 	{"F", "Flip between the mixture and the chosen output"},
 	{"M", "Mute"},
 	{"R", "Start or end a recording"},
+	{"N", "Name the chosen output"},
+	{"O", "Separate the open files offline, save and play the result"},
 	{"P", "Show or hide the panel"},
 	{"T", "Light or dark theme"},
 	{"F11", "Full screen"},
@@ -42,6 +44,10 @@ func (v *View) typedRune(r rune) {
 		d.ToggleMute()
 	case 'r':
 		d.ToggleRecording()
+	case 'n':
+		v.askName(d.Chosen)
+	case 'o':
+		d.ToggleOffline()
 	case 'p':
 		v.side.toggle()
 	case 't':

@@ -6,6 +6,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"unbraid/separator"
 	"unbraid/separator/preset"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
@@ -40,6 +41,17 @@ func (k *knob) show(position float64, text, note string) {
 	k.slider.SetPosition(position)
 	k.field.SetValue(text)
 	k.note.SetText(note)
+}
+
+// enable greys the knob out unless the method reads it, and returns read.
+func (k *knob) enable(read bool, method separator.Method) bool {
+	k.slider.SetEnabled(read)
+	k.field.SetEnabled(read)
+	if !read {
+		k.slider.SetMark(math.NaN())
+		k.show(0, "", string(method)+" has none")
+	}
+	return read
 }
 
 // typed makes a field's action from a parser and a setter. An empty field

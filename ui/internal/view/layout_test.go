@@ -1,6 +1,7 @@
 package view
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -11,26 +12,36 @@ import (
 
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/array"
+	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/plot"
 )
 
-// fullRig has 8 inputs and 4 outputs running at 1280 by 720.
+// fullRig has 8 inputs, 4 outputs and a map running at 1280 by 720.
 func fullRig(t testing.TB, length time.Duration) (*rig, *scene.Mixture) {
 	m := mixture(t, scene.Spec{Mics: 8, Sources: 4, Duration: length, Noise: 0.01})
 	r := liveRig(t, 8, separator.DLP)
 	r.desk.SetSources(4)
+	r.desk.ChooseArray("circle:8,10cm")
 	r.play(m.Samples)
 	return r, m
 }
 
-func TestEightInputsAndFourOutputsFitTheSmallestScreen(t *testing.T) {
+func TestEightInputsAndOutputsFitTheSmallestScreen(t *testing.T) {
 	r, _ := fullRig(t, time.Second)
-	r.want("Output 4")
+	r.desk.SetSources(8)
+	r.desk.ChooseArray("")
+	r.until("there are eight outputs", func() bool { r.playTones(0.25); return r.find("Output 8") != nil })
 	for _, page := range []string{"Source", "Tuning", "Predictors"} {
 		r.tap(page)
 		r.wantNoScrolling(page, r.root)
 	}
+	r.desk.ChooseArray("circle:8,10cm")
+	r.refresh()
+	r.wantNoScrolling("outputs", r.outputs.object)
+	r.desk.SetSources(4)
+	r.until("there are four", func() bool { r.playTones(0.25); return r.find("Output 5") == nil })
 	inside := fyne.NewSize(1280, 660) // what a title bar and a task bar leave
 	r.window.Resize(inside)
 	if needed := r.root.MinSize(); needed.Max(inside) != inside {
@@ -38,6 +49,29 @@ func TestEightInputsAndFourOutputsFitTheSmallestScreen(t *testing.T) {
 	}
 	r.wantNoScrolling("inputs", r.inputs.object)
 	r.wantNoScrolling("outputs", r.outputs.object)
+}
+
+func TestNoStatusIsCutOff(t *testing.T) {
+	r := newRig(t, 2)
+	r.tap("Microphones")
+	r.start()
+	r.playTones(0.25)
+	if !strings.HasPrefix(r.status.why.String(), "Auto chose") {
+		t.Errorf("the reason on show is %q", r.status.why)
+	}
+	r.desk.Snapshot.Dropped, r.desk.Snapshot.Underruns, r.desk.Snapshot.Load = 1234567890, 1234567, 1.5
+	for range 2 { // the reasons give way once the figures have grown
+		r.status.read()
+		kit.Relayout(r.root)
+	}
+	visit(r.status.object, func(o fyne.CanvasObject) {
+		if text, ok := o.(*kit.Text); ok && !text.Fits(text.String()) {
+			t.Errorf("%q is cut off", text)
+		}
+	})
+	if needed := r.root.MinSize().Width; needed > 1280 {
+		t.Errorf("the window needs a width of %v", needed)
+	}
 }
 
 func (r *rig) wantNoScrolling(name string, part fyne.CanvasObject) {
@@ -70,6 +104,10 @@ func BenchmarkFrame(b *testing.B) {
 		r.desk.Inputs.Feed(block, 8)
 		r.desk.Outputs.Feed(block, 8)
 		r.Frame()
+		for k := range 4 { // all speak at once, which is the most to draw
+			r.desk.Talkers[k] = desk.Talker{Located: true, Glow: 1, Direction: array.Direction{Azimuth: float64(90*k + at%20)}}
+		}
+		r.talkers.animate()
 		for _, raster := range rasters {
 			raster.Generator(int(raster.Size().Width), int(raster.Size().Height))
 		}

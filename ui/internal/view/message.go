@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 
 	"fyne.io/fyne/v2"
@@ -11,6 +12,7 @@ import (
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/settings"
 )
 
 // message is the line that shows the desk's notice, or else a hint. It is
@@ -22,6 +24,8 @@ type message struct {
 	text            *kit.Paragraph
 	action, dismiss *kit.Key
 	do              func()
+	progress        *kit.Scope
+	working         fyne.CanvasObject
 }
 
 func newMessage(v *View) *message {
@@ -29,7 +33,9 @@ func newMessage(v *View) *message {
 	m.action = kit.NewKey("", nil, func() { m.do() })
 	m.action.SetLit(true)
 	m.dismiss = kit.NewKey("", theme.CancelIcon(), v.desk.Dismiss)
-	keys := kit.Middle(kit.Row(look.Gap, m.action, m.dismiss))
+	m.progress = kit.NewProgress(func() float64 { return v.desk.Progress().Done })
+	m.working = kit.Middle(kit.AtLeast(240, 8, m.progress))
+	keys := kit.Middle(kit.Row(look.Gap, m.working, m.action, m.dismiss))
 	m.object = container.NewStack(m.plate, kit.AtLeast(0, 46, kit.Pad(look.Gap+2, 3, kit.Row(look.Gap, kit.Grow(kit.Middle(m.text)), keys))))
 	return m
 }
@@ -37,7 +43,12 @@ func newMessage(v *View) *message {
 func (m *message) show() {
 	notice, count := m.desk.Notice()
 	wash, ink := look.Panel, look.Text
+	m.reveal(m.desk.Separating(), m.working)
 	switch {
+	case m.desk.Separating():
+		p := m.desk.Progress()
+		notice, count = desk.Notice{Text: fmt.Sprintf("Separating offline: %s. %s so far.", p.Stage, minutes(p.Elapsed)), Action: "Cancel", Do: m.desk.Stop}, 0
+		m.progress.Refresh()
 	case count == 0:
 		notice.Text, ink = m.hint(), look.Muted
 	case notice.Level == desk.Warning:
@@ -62,6 +73,8 @@ func (m *message) show() {
 func (m *message) hint() string {
 	d := m.desk
 	switch {
+	case d.Starting() && d.Setup.Source == settings.Files && d.Setup.Files.Sync:
+		return "Synchronising " + d.SourceTitle() + "…"
 	case d.Starting():
 		return "Opening " + d.SourceTitle() + "…"
 	case !d.Running():
@@ -71,9 +84,10 @@ func (m *message) hint() string {
 	case d.Listen == pipeline.Mute:
 		return "Muted. Press Listen, or an output's number, to hear it." + either(d.Live(), " Use headphones: loudspeakers can feed back.", "")
 	}
-	then := either(d.Live(), " If it howls, press M to mute.", "")
+	then := either(d.Live(), " If it howls, press M to mute.", "") + either(d.Separated(), " It was separated offline.", "")
 	if d.Listen == pipeline.Mixture {
 		return fmt.Sprintf("You hear the mixture, as loud as output %d. Press F to flip back.%s", d.Chosen+1, then)
 	}
-	return fmt.Sprintf("You hear output %d. Press F to flip to the mixture, or another output's number.%s", d.Chosen+1, then)
+	who := cmp.Or(d.GivenName(d.Chosen), fmt.Sprint("output ", d.Chosen+1))
+	return fmt.Sprintf("You hear %s. Press F to flip to the mixture, or another output's number.%s", who, then)
 }

@@ -3,9 +3,12 @@ package view
 import (
 	"fmt"
 	"image"
+	"math"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/theme"
 
 	"unbraid/separator"
@@ -15,98 +18,126 @@ import (
 	"unbraid/ui/internal/plot"
 )
 
-// outputs is the separated sources' strips.
+// outputs is the separated sources' strips, and their turns.
 type outputs struct {
 	rack
 	view       *View
 	flip, mute *kit.Key
-	parts      [separator.MaxMics]outputStrip
-}
-
-type outputStrip struct {
-	listen         *kit.Key
-	index, carries *kit.Text
+	timeline   *timeline
+	parts      [separator.MaxMics]*outputStrip
 }
 
 func newOutputs(v *View) *outputs {
 	out := &outputs{
-		view: v,
+		view: v, timeline: newTimeline(v),
 		flip: kit.NewKey("Flip", theme.ViewRefreshIcon(), v.desk.Flip),
 		mute: kit.NewKey("Mute", theme.VolumeMuteIcon(), v.desk.ToggleMute),
 	}
 	out.mute.SetColour(look.Warning)
-	span := kit.NewCaption(fmt.Sprintf("Waveform and spectrogram of the last %.0f s", plot.ScopeSpan.Seconds()))
-	header := kit.Row(look.Gap, kit.AtLeast(stripHead+look.Gap, 0, kit.NewHeading("Outputs")), kit.Grow(span), out.flip, out.mute)
-	out.rack = newRack(header, "Each source on its own, once you press Start", 5)
+	span := kit.NewCaption(fmt.Sprintf("The last %.0f s of each", plot.ScopeSpan.Seconds()))
+	header := kit.Row(0, kit.AtLeast(scopesLeft, 0, kit.NewHeading("Outputs")), kit.Grow(span), kit.Row(look.Gap, out.flip, out.mute))
+	out.rack = newRack(header, "Each source on its own, once you press Start", 3, out.timeline.object)
 	return out
 }
 
-// stripHead is the width of an output's name and key.
-const stripHead = 132
-
 func (out *outputs) build() { out.fill(out.view, out.view.desk.Outputs, out.strip) }
 
-func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
-	colour := look.Output(i)
-	s := outputStrip{
-		listen:  kit.NewKey("Listen", theme.VolumeUpIcon(), func() { out.view.desk.ToggleListen(pipeline.Listen(i + 1)) }),
-		index:   kit.NewText("", look.BodyText, look.Text),
-		carries: kit.NewCaption(""),
-	}
-	s.listen.SetColour(colour)
-	s.index.Align, s.index.Elastic = fyne.TextAlignTrailing, true
-	out.parts[i] = s
-	name := kit.NewHeading(fmt.Sprint("Output ", i+1))
-	name.SetColour(colour)
-	head := kit.Middle(kit.Column(0, kit.Pad(0, 1, kit.Row(0, name, kit.Grow(s.index))), s.listen, s.carries))
+// talkerColour is an output's own, once somebody is in it.
+func (v *View) talkerColour(output int) fyne.ThemeColorName {
+	return either(v.desk.Talkers[output].Empty, look.Disabled, look.Output(output))
+}
 
-	waveform := out.scope(func(img *image.RGBA) { c.Waveform.Draw(img, kit.Inks(colour), c.FullScale) })
-	spectrogram := out.scope(func(img *image.RGBA) { c.Spectrogram.Draw(img, kit.Inks(colour), c.FullScale) })
-	spectrogram.Pixels = image.Pt(plot.SpectrogramWidth, plot.SpectrogramHeight)
-	scopes := container.New(scopesLayout{c.Spectrogram}, waveform, spectrogram)
-	for _, hz := range labelledHz {
-		label := kit.NewCaption(kilohertz(hz))
-		label.Align = fyne.TextAlignTrailing
-		scopes.Add(label)
+func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
+	v := out.view
+	s := &outputStrip{
+		edge: kit.NewPlate(look.Disabled), name: kit.NewHeading(""), caption: kit.NewCaption(""),
+		index:  kit.NewText("", look.BodyText, look.Text),
+		listen: kit.NewKey("Listen", theme.VolumeUpIcon(), func() { v.desk.ToggleListen(pipeline.Listen(i + 1)) }),
+		rename: kit.NewKey("", theme.DocumentCreateIcon(), func() { v.askName(i) }),
+		touch:  kit.NewTouch(func(fyne.Position) { v.askName(i) }),
+		scale:  c.Spectrogram,
 	}
-	return kit.Row(look.Gap, kit.AtLeast(4, 0, kit.NewPlate(colour)), kit.AtLeast(stripHead, 0, head),
-		kit.Grow(kit.Row(3, kit.Grow(scopes), out.meter(c.Meter, colour))))
+	out.parts[i] = s
+	s.listen.SetColour(look.Output(i))
+	s.name.Elastic, s.index.Elastic, s.index.Align = true, true, fyne.TextAlignTrailing
+	inks := func() plot.Inks {
+		inks := kit.Inks(look.Output(i))
+		if v.desk.Talkers[i].Empty {
+			inks.Trace, inks.Strong = inks.Grid, inks.Grid
+		}
+		return inks
+	}
+	s.waveform = out.scope(func(img *image.RGBA) { c.Waveform.Draw(img, inks(), c.FullScale) })
+	s.spectrogram = out.scope(func(img *image.RGBA) { c.Spectrogram.Draw(img, inks(), c.FullScale) })
+	s.spectrogram.Pixels = image.Pt(plot.SpectrogramWidth, plot.SpectrogramHeight)
+	s.meter = out.scope(func(img *image.RGBA) { c.Meter.Draw(img, kit.Inks(v.talkerColour(i))) })
+	strip := container.New(s, s.edge, s.name, s.touch, s.index, s.listen, s.rename, s.caption, s.waveform, s.spectrogram, s.meter)
+	for j, hz := range labelledHz {
+		s.hertz[j] = kit.NewCaption(kilohertz(hz))
+		s.hertz[j].Align = fyne.TextAlignTrailing
+		strip.Objects = append(strip.Objects, s.hertz[j])
+	}
+	return strip
 }
 
 func (out *outputs) show() {
-	d := out.view.desk
+	v, d := out.view, out.view.desk
 	out.flip.SetEnabled(d.Running())
 	out.mute.SetEnabled(d.Running())
 	out.mute.SetLit(d.Listen == pipeline.Mute)
 	for i, s := range out.parts[:len(out.strips.Objects)] {
 		s.listen.SetEnabled(d.Running())
 		s.listen.SetLit(int(d.Listen) == i+1)
+		s.name.SetText(either(d.GivenName(i) == "", d.Name(i), fmt.Sprint(i+1, " ", d.Name(i))))
+		s.name.SetColour(v.talkerColour(i))
+		s.edge.SetColour(v.talkerColour(i))
 	}
+	out.timeline.show(len(out.strips.Objects))
 }
 
 func (out *outputs) read() {
 	d := out.view.desk
 	for i, s := range out.parts[:len(out.strips.Objects)] {
-		s.index.SetText(decibels(d.Index(i)))
-		s.carries.SetText(d.Carries(i))
+		db, held := d.Reading(i)
+		s.index.SetText(either(d.Talkers[i].Empty, "empty", decibels(db)))
+		s.index.SetColour(either(held || math.IsNaN(db), look.Disabled, look.Text))
+		s.caption.SetText(out.caption(i))
 	}
+	out.timeline.read()
 }
 
-var labelledHz = []float64{1000, 4000}
-
-// scopesLayout stacks a waveform on a spectrogram, so that they share a time
-// axis, and sets the frequency labels beside the latter.
-type scopesLayout struct{ spectrogram *plot.Spectrogram }
-
-func (scopesLayout) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(200, 60) }
-
-func (l scopesLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	const gutter, labelHeight, waveformShare = 38, 16, 0.42
-	split := float32(int(size.Height * waveformShare))
-	kit.Place(objects[0], gutter, 0, size.Width-gutter, split-1)
-	kit.Place(objects[1], gutter, split, size.Width-gutter, size.Height-split)
-	for i, label := range objects[2:] {
-		y := size.Height - float32(l.spectrogram.Height(labelledHz[i]))*(size.Height-split)
-		kit.Place(label, 0, float32(int(y-labelHeight/2)), gutter-4, labelHeight)
+func (out *outputs) caption(output int) string {
+	d, t := out.view.desk, out.view.desk.Talkers[output]
+	var parts []string
+	add := func(applies bool, text string) {
+		if applies {
+			parts = append(parts, text)
+		}
 	}
+	add(t.Empty, "Nobody yet")
+	add(d.Offering() && d.Chosen == output, "On air")
+	add(t.Located, degrees(t.Direction.Azimuth)+either(t.Direction.Ambiguous, " or "+degrees(t.Direction.Mirror), ""))
+	add(!t.Empty && d.Carries(output) != "", d.Carries(output))
+	return strings.Join(parts, " · ")
+}
+
+func (out *outputs) animate() {
+	out.rack.animate()
+	out.timeline.scope.Refresh()
+}
+
+// askName lets the user name an output.
+func (v *View) askName(output int) {
+	if v.desk.Outputs == nil || output >= len(v.desk.Outputs.Channels) {
+		return
+	}
+	field := kit.NewField(func(name string) bool { v.desk.SetName(output, name); return true })
+	field.SetValue(v.desk.GivenName(output))
+	help := kit.NewText("The name goes into the labels and the names of saved files.", look.SmallText, look.Muted)
+	d := dialog.NewCustom(fmt.Sprint("Name output ", output+1), "Done", kit.Pad(look.Gap, look.Gap, kit.Column(4, field, help)), v.window)
+	field.OnLeft = d.Hide
+	v.open(d)
+	d.SetOnClosed(field.FocusLost)
+	v.window.Canvas().Focus(field)
+	field.TypedShortcut(&fyne.ShortcutSelectAll{})
 }

@@ -22,11 +22,11 @@ type rack struct {
 	scopes []*kit.Scope
 }
 
-func newRack(header fyne.CanvasObject, whenEmpty string, gap float32) rack {
+func newRack(header fyne.CanvasObject, whenEmpty string, gap float32, footer fyne.CanvasObject) rack {
 	words := kit.NewText(whenEmpty, look.BodyText, look.Muted)
 	words.Align, words.Elastic = fyne.TextAlignCenter, true
 	r := rack{strips: kit.Column(gap), empty: container.NewStack(kit.NewPlate(look.Scope), words)}
-	r.object = kit.Panel(kit.Column(look.Gap, header, kit.Grow(container.NewVScroll(r.strips), r.empty)))
+	r.object = kit.Panel(kit.Column(6, header, kit.Grow(container.NewVScroll(r.strips), r.empty), footer))
 	return r
 }
 
@@ -59,6 +59,8 @@ func (r *rack) meter(m *plot.Meter, colour fyne.ThemeColorName) fyne.CanvasObjec
 
 func (r *rack) animate() {
 	for _, s := range r.scopes {
-		s.Refresh()
+		if s.Visible() {
+			s.Refresh()
+		}
 	}
 }

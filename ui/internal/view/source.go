@@ -12,10 +12,14 @@ import (
 	"unbraid/audio/scene"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
+	"unbraid/ui/internal/look"
 	"unbraid/ui/internal/settings"
 )
 
 var noiseScale = logScale{1e-4, scene.MaxNoise}
+
+// labelForms names desk.LabelForms.
+var labelForms = []string{"RTTM", "Audacity labels", "JSON"}
 
 // source is the page that says where sound comes from and goes to.
 type source struct {
@@ -23,19 +27,24 @@ type source struct {
 	object fyne.CanvasObject
 	kinds  []kindPage
 
-	demos     map[string]*kit.Key
-	demoHelp  *kit.Paragraph
-	liveDemo  fyne.CanvasObject
-	noise     *knob
-	files     *kit.Paragraph
-	truth     *kit.Paragraph
-	whenFiles fyne.CanvasObject
-	input     *kit.Picker
-	rate      *kit.Picker
-	channels  *kit.Field
-	picking   fyne.CanvasObject
-	output    *kit.Picker
-	folder    *kit.Paragraph
+	demos               map[string]*kit.Key
+	demoHelp            *kit.Paragraph
+	liveDemo            fyne.CanvasObject
+	noise               *knob
+	files               *kit.Paragraph
+	truth               *kit.Paragraph
+	whenFiles           fyne.CanvasObject
+	input               *kit.Picker
+	rate                *kit.Picker
+	channels            *kit.Field
+	picking             fyne.CanvasObject
+	output              *kit.Picker
+	folder              *kit.Paragraph
+	array               *arrayChoice
+	inputHelp, syncHelp *kit.Paragraph
+	sync, offer         *kit.Switch
+	whenSeveral         fyne.CanvasObject
+	labels              *kit.Picker
 }
 
 type kindPage struct {
@@ -58,12 +67,17 @@ func newSource(v *View) *source {
 	add(settings.Files, "Files", s.filesPage())
 	add(settings.Device, "Microphones", s.devicePage())
 	s.channels.PlaceHolder = "all"
-	s.picking = helped(labelled("Channels", s.channels), "The raw microphones, such as 2-5 or 1,3,4. A six-channel ReSpeaker has them on 2-5.")
+	s.array = newArrayChoice(v)
+	s.picking = kit.Column(look.Gap, s.array.object, helped(labelled("Channels", s.channels), "The raw microphones, such as 2-5 or 1,3,4."))
+	s.offer = kit.NewSwitch("Offer as a microphone", d.SetVirtualMic)
+	s.labels = kit.NewPicker("", d.SetLabelForm)
 	s.output = kit.NewPicker("", func(i int) { d.ChooseOutput(deviceAt(d.OutputDevices(), i)) })
-	s.object = kit.Column(controlGap,
+	s.object = kit.Column(look.Gap,
 		kit.Column(4, kit.NewHeading("Sound from"), keys), pages, s.picking, rule(),
-		kit.Column(4, kit.NewHeading("Listen on"), s.withRescan(s.output)), rule(),
-		kit.Column(2, kit.Row(0, kit.NewHeading("Record to"), kit.Grow(), kit.NewKey("Change…", theme.FolderIcon(), v.chooseRecordings)), s.folder),
+		kit.Column(4, kit.NewHeading("Listen on"), s.withRescan(s.output)),
+		helped(s.offer, "Calls and recorders get the chosen output as Unbraid."), rule(),
+		kit.Column(2, kit.Row(0, kit.NewHeading("Save to"), kit.Grow(), kit.NewKey("Change…", theme.FolderIcon(), v.chooseRecordings)), s.folder),
+		labelled("Turns as", s.labels),
 	)
 	return s
 }
@@ -93,15 +107,18 @@ func (s *source) filesPage() fyne.CanvasObject {
 		s.openSound(func(path string) { d.SetReferences(append(slices.Clone(d.Setup.Files.References), path)) })
 	})
 	s.whenFiles = kit.Column(2, keyRow(reference, kit.NewKey("Clear", nil, func() { d.SetReferences(nil) })), s.truth)
-	return kit.Column(controlGap, kit.Column(2, keyRow(open, add), s.files), s.whenFiles)
+	s.sync, s.syncHelp = kit.NewSwitch("Synchronise", d.SetSync), kit.NewHelp("")
+	s.whenSeveral = kit.Column(2, s.sync, s.syncHelp)
+	return kit.Column(look.Gap, kit.Column(2, keyRow(open, add), s.files), s.whenSeveral, s.whenFiles)
 }
 
 func (s *source) devicePage() fyne.CanvasObject {
 	d := s.desk
 	s.input = kit.NewPicker("", func(i int) { d.ChooseDevice(deviceAt(d.InputDevices(), i)) })
 	s.rate = kit.NewPicker("", func(i int) { d.ChooseRate(append([]int{0}, d.Rates...)[i]) })
-	return kit.Column(controlGap,
-		helped(s.withRescan(s.input), "One device with two or more microphones."),
+	s.inputHelp = kit.NewHelp("")
+	return kit.Column(look.Gap,
+		kit.Column(2, s.withRescan(s.input), s.inputHelp),
 		helped(labelled("Rate", s.rate), "16 kHz is enough for speech, and costs least."),
 	)
 }
@@ -139,7 +156,12 @@ func (s *source) show() {
 	s.files.SetText(cmp.Or(desk.FileNames(setup.Files.Paths), "One WAV or FLAC file with all microphones, or one file for each. You can drop them on the window."))
 	s.truth.SetText(cmp.Or(desk.FileNames(setup.Files.References), "Each source's own recording gives the true index."))
 	s.reveal(len(setup.Files.Paths) > 0, s.whenFiles)
+	s.reveal(len(setup.Files.Paths) > 1, s.whenSeveral)
+	s.sync.SetOn(setup.Files.Sync)
+	s.syncHelp.SetText(cmp.Or(d.Alignments, "For files from different recorders."))
 
+	input, _ := d.InputDevice()
+	s.inputHelp.SetText(cmp.Or(input.Note, "One device with two or more microphones."))
 	showDevices(s.input, d.InputDevices(), setup.Device.Name, "Default input")
 	showDevices(s.output, d.OutputDevices(), setup.Output, "Default output")
 	rates := []string{rateName(0)}
@@ -149,6 +171,9 @@ func (s *source) show() {
 	s.rate.SetChoices(rates, rateName(setup.Device.Rate))
 	s.reveal(setup.Source != settings.Demo, s.picking)
 	s.channels.SetValue(*setup.Channels())
+	s.array.show()
+	s.offer.SetOn(setup.VirtualMic)
+	s.labels.SetChoices(labelForms, labelForms[desk.LabelForm(*setup)])
 	s.folder.SetText("A new folder each time, in " + d.RecordingsFolder())
 }
 

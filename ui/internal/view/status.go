@@ -24,7 +24,7 @@ func newStatus(v *View) *status {
 	s.method.Bold = true
 	row := kit.Row(look.Gap, s.method, kit.Grow(s.why))
 	cell := func(width float32) *kit.Text {
-		text := kit.NewCaption("")
+		text := kit.NewText("", look.SmallText, look.Muted)
 		row.Add(kit.AtLeast(width, 0, text))
 		return text
 	}
@@ -35,17 +35,19 @@ func newStatus(v *View) *status {
 
 func (s *status) read() {
 	d, snap := s.desk, &s.desk.Snapshot
-	method, why := "Stopped", ""
+	method, why := either(d.Separating(), "Separating offline", "Stopped"), ""
 	if d.Running() {
 		method = fmt.Sprintf("Method %s, %d %s", snap.Method, snap.Sources, either(snap.Sources == 1, "source", "sources"))
 		method += either(snap.Params.Freeze, ", frozen", "")
-		why = reasons(snap)
+		method += either(d.Separated(), ", offline", "")
+		why = s.reasons(snap)
 	}
 	s.misplaced = s.misplaced || method != s.method.String()
 	s.method.SetText(method)
 	s.why.SetText(why)
 	put := func(cell *kit.Text, text string, alarming bool) {
 		cell.SetText(either(d.Inputs != nil, text, ""))
+		s.misplaced = s.misplaced || !cell.Fits(cell.String())
 		cell.SetColour(either(alarming, look.Warning, look.Muted))
 	}
 	put(s.rate, kilohertz(float64(snap.Format.Rate)), false)
@@ -55,14 +57,22 @@ func (s *status) read() {
 	put(s.under, fmt.Sprint("Underruns ", snap.Underruns), snap.Underruns > 0)
 }
 
-// reasons says why the method and the source count are what they are, unless the user chose them.
-func reasons(s *pipeline.Snapshot) string {
-	var parts []string
-	if s.Why != "" {
-		parts = append(parts, fmt.Sprintf("Auto chose %s: %s.", s.Method, s.Why))
+// reasons is as many of them as fit whole. The Tuning page has them all.
+func (s *status) reasons(snap *pipeline.Snapshot) string {
+	method, sources := whyMethod(snap), whySources(snap)
+	for _, text := range []string{strings.TrimSpace(method + " " + sources), method} {
+		if s.why.Fits(text) {
+			return text
+		}
 	}
-	if s.WhySources != "" {
-		parts = append(parts, fmt.Sprintf("Source count: %s.", s.WhySources))
-	}
-	return strings.Join(parts, " ")
+	return ""
+}
+
+// whyMethod is "" if the user chose it, and so is whySources.
+func whyMethod(s *pipeline.Snapshot) string {
+	return either(s.Why == "", "", fmt.Sprintf("Auto chose %s: %s.", s.Method, s.Why))
+}
+
+func whySources(s *pipeline.Snapshot) string {
+	return either(s.WhySources == "", "", fmt.Sprintf("Source count: %s.", s.WhySources))
 }

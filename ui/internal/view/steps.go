@@ -1,7 +1,6 @@
 package view
 
 import (
-	"fmt"
 	"math"
 
 	"fyne.io/fyne/v2"
@@ -27,7 +26,7 @@ func newSteps(v *View) *steps {
 	s := &steps{View: v, paper: kit.NewSwitch("The paper's exact rule", d.SetPaperRule), betas: map[desk.Beta]*knob{}}
 	s.paperGroup = helped(s.paper, "Suits the paper's noises; poor on speech.")
 	s.mu = newKnob("μ  step size", "Larger learns faster; smaller settles deeper.",
-		func(position float64) { d.SetMu(s.muScale().value(position)) }, v.typedNumber(d.SetMu))
+		func(position float64) { d.SetMu(either(s.mu.slider.OnMark(), 0, s.muScale().value(position))) }, v.typedNumber(d.SetMu))
 	s.link = kit.NewSwitch("Link the forgetting factors", func(linked bool) {
 		s.wantUnlinked = !linked
 		if linked {
@@ -46,7 +45,10 @@ func newSteps(v *View) *steps {
 
 func (s *steps) addBeta(which desk.Beta, name, help string) {
 	set := func(beta float64) bool { return s.desk.SetBeta(which, beta) }
-	s.betas[which] = newKnob(name, help, func(position float64) { set(1 - s.leakScale().value(position)) }, s.typedNumber(set))
+	slide := func(position float64) {
+		set(either(s.betas[which].slider.OnMark(), 0, 1-s.leakScale().value(position)))
+	}
+	s.betas[which] = newKnob(name, help, slide, s.typedNumber(set))
 	s.object.Add(s.betas[which].object)
 }
 
@@ -62,11 +64,13 @@ func (s *steps) leakScale() logScale {
 }
 
 func (s *steps) show(p separator.Params, c separator.Controls) {
-	s.reveal(c.Mu || c.BetaY, s.object)
+	defaults := s.desk.Defaults()
 	s.reveal(c.PaperRule, s.paperGroup)
 	s.paper.SetOn(p.PaperRule)
-	s.reveal(c.Mu, s.mu.object)
-	s.mu.show(s.muScale().position(p.Mu), plain(p.Mu, 5), "")
+	if s.mu.enable(c.Mu, p.Method) {
+		s.mu.slider.SetMark(s.muScale().position(defaults.Mu))
+		s.mu.show(s.muScale().position(p.Mu), plain(p.Mu, 5), either(p.Mu == defaults.Mu, "default", "default "+plain(defaults.Mu, 2)))
+	}
 
 	several := c.BetaE || c.BetaF
 	apart := several && (s.wantUnlinked || c.BetaE && p.BetaE != p.BetaY || c.BetaF && p.BetaF != p.BetaY)
@@ -77,7 +81,10 @@ func (s *steps) show(p separator.Params, c separator.Controls) {
 	} {
 		beta := s.desk.Beta(which)
 		s.reveal(applies, s.betas[which].object)
-		s.betas[which].show(s.leakScale().position(1-beta), betaText(beta), memory(beta, s.desk.Rate()))
+		if k := s.betas[which]; k.enable(c.BetaY, p.Method) {
+			k.slider.SetMark(s.leakScale().position(1 - defaults.BetaY))
+			k.show(s.leakScale().position(1-beta), betaText(beta), either(beta == defaults.BetaY, "default, ", "memory ")+memory(beta, s.desk.Rate()))
+		}
 	}
 }
 
@@ -85,5 +92,6 @@ func (s *steps) show(p separator.Params, c separator.Controls) {
 func betaText(beta float64) string { return plain(beta, 3+min(int(-math.Log10(1-beta)), 12)) }
 
 func memory(beta float64, rate int) string {
-	return fmt.Sprintf("memory %s ms", plain(1000/((1-beta)*float64(rate)), 3))
+	seconds := 1 / ((1 - beta) * float64(rate))
+	return either(seconds < 1, plain(1000*seconds, 3)+" ms", plain(seconds, 3)+" s")
 }

@@ -16,7 +16,7 @@ import (
 
 // methodWords gives each method a name for the list and a line of help.
 var methodWords = map[separator.Method][2]string{
-	separator.Auto:   {"auto: picks for you", "Takes room if the sound has delays, else gcca. For μ, β and the predictors, choose dlp."},
+	separator.Auto:   {"auto: picks for you", "Takes room if the sound has delays, else gcca."},
 	separator.DLP:    {"dlp: dual linear predictor", "The paper's method. Blind to noise; not for rooms."},
 	separator.Direct: {"direct: adaptive GCCA", "The paper's direct rule. Not for rooms."},
 	separator.LP:     {"lp: single linear predictor", "A baseline that noise biases. Not for rooms."},
@@ -32,7 +32,7 @@ type tuning struct {
 	*View
 	object          fyne.CanvasObject
 	method, sources *kit.Picker
-	why             *kit.Paragraph
+	sourcesHelp     *kit.Paragraph
 	methodHelp      *kit.Paragraph
 	steps           *steps
 	lags            *kit.Field
@@ -45,7 +45,7 @@ type tuning struct {
 func newTuning(v *View) *tuning {
 	d := v.desk
 	t := &tuning{
-		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""), why: kit.NewHelp(""),
+		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""), sourcesHelp: kit.NewHelp(""),
 		method:  kit.NewPicker("", func(i int) { d.SetMethod(separator.Methods()[i]) }),
 		sources: kit.NewPicker("", d.SetSources),
 		lags:    kit.NewField(typed(v, preset.ParseLags, d.SetLags)),
@@ -59,11 +59,11 @@ func newTuning(v *View) *tuning {
 	t.ahead.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }
 	t.object = kit.Column(controlGap,
 		kit.Column(2, labelled("Method", t.method), t.methodHelp),
-		helped(labelled("Sources", t.sources), "How many talkers or instruments there are."),
+		kit.Column(2, labelled("Sources", t.sources), t.sourcesHelp),
 		t.steps.object, t.lagsGroup, t.ahead.object,
 		helped(t.denoise, "Less noise and echo, for a little more leakage."),
 		kit.Column(0, kit.Row(0, t.freeze, kit.Grow(), t.reset), kit.NewHelp("Freeze keeps the filters; Reset forgets them.")),
-		rule(), t.presets(), t.why,
+		rule(), t.presets(),
 	)
 	return t
 }
@@ -97,15 +97,13 @@ func (t *tuning) show() {
 		methods = append(methods, methodWords[m][0])
 	}
 	t.method.SetChoices(methods, methodWords[p.Method][0])
-	t.methodHelp.SetText(methodWords[p.Method][1])
-	counts := []string{either(d.Setup.Source == settings.Demo, "As in the demo", "Estimate")}
+	t.explain(t.methodHelp, whyMethod(&d.Snapshot), methodWords[p.Method][1])
+	t.explain(t.sourcesHelp, whySources(&d.Snapshot), "How many talkers or instruments there are.")
+	counts := []string{either(d.Setup.Source == settings.Demo && !d.Demo().Delays, "As in the demo", "Estimate")}
 	for n := range d.MostSources() {
 		counts = append(counts, fmt.Sprint(n+1))
 	}
 	t.sources.SetChoices(counts, either(p.Sources == 0, counts[0], fmt.Sprint(p.Sources)))
-
-	t.why.SetText(either(d.Running(), reasons(&d.Snapshot), ""))
-	t.reveal(t.why.String() != "", t.why)
 
 	controls := p.Controls()
 	t.steps.show(p, controls)
@@ -120,4 +118,11 @@ func (t *tuning) show() {
 	t.freeze.SetOn(p.Freeze && d.Running())
 	t.freeze.SetEnabled(d.Running())
 	t.reset.SetEnabled(d.Running())
+}
+
+// explain shows the reason for what the run has chosen, or else the control's help.
+func (t *tuning) explain(line *kit.Paragraph, reason, help string) {
+	text := either(t.desk.Running() && reason != "", reason, help)
+	t.misplaced = t.misplaced || text != line.String()
+	line.SetText(text)
 }

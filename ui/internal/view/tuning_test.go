@@ -39,6 +39,19 @@ func TestTheMuSliderSetsHowFastTheWorkerLearns(t *testing.T) {
 	}
 }
 
+func TestASliderFindsTheDefaultAtItsMark(t *testing.T) {
+	r := liveRig(t, 2, separator.DLP)
+	r.tap("Tuning")
+	steps := r.side.tuning.steps
+	r.slide(steps.mu.slider, 0.2)
+	r.want("default 0.0016")
+	r.slide(steps.mu.slider, float32(steps.muScale().position(r.desk.Defaults().Mu)))
+	r.want("default", "default, 8 s")
+	if mu := r.desk.Snapshot.Params.Mu; mu != 0 {
+		t.Errorf("on the mark μ is %g, want 0 for the default", mu)
+	}
+}
+
 func TestFreezeAndResetReachTheWorker(t *testing.T) {
 	r := liveRig(t, 2, separator.GCCA)
 	r.tap("Listen", "Tuning")
@@ -55,12 +68,8 @@ func TestFreezeAndResetReachTheWorker(t *testing.T) {
 }
 
 func TestEveryMethodRunsAndShowsOnlyItsControls(t *testing.T) {
-	const mu, beta, lags, ahead = "μ  step size", "β  forgetting", "Lags", "Look-ahead"
-	controls := map[separator.Method][]string{
-		separator.Auto: {ahead}, separator.Room: {ahead},
-		separator.DLP: {mu, beta}, separator.Direct: {mu, beta}, separator.LP: {mu, beta},
-		separator.GCCA: {beta, lags}, separator.CCA: {beta, lags},
-	}
+	const lags, ahead = "Lags", "Look-ahead"
+	controls := map[separator.Method]string{separator.Auto: ahead, separator.Room: ahead, separator.GCCA: lags, separator.CCA: lags}
 	r := liveRig(t, 2, separator.DLP)
 	r.tap("Tuning")
 	for i, method := range separator.Methods() {
@@ -69,10 +78,14 @@ func TestEveryMethodRunsAndShowsOnlyItsControls(t *testing.T) {
 		if s := r.desk.Snapshot; s.Params.Method != method || method != separator.Auto && s.Method != method {
 			t.Errorf("chose %s, but the worker runs %s", method, s.Method)
 		}
-		for _, label := range []string{mu, beta, lags, ahead} {
-			if shown := r.find(label) != nil; shown != slices.Contains(controls[method], label) {
+		for _, label := range []string{lags, ahead} {
+			if shown := r.find(label) != nil; shown != (controls[method] == label) {
 				t.Errorf("%s: %q on show is %v", method, label, shown)
 			}
+		}
+		r.want("μ  step size", "β  forgetting")
+		if steps := r.side.tuning.steps; steps.mu.slider.Disabled() != (controls[method] == lags) || steps.betas[desk.AllBetas].slider.Disabled() {
+			t.Errorf("%s: μ has the note %q, and β %q", method, steps.mu.note, steps.betas[desk.AllBetas].note)
 		}
 	}
 }

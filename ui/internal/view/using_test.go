@@ -179,7 +179,7 @@ func TestDroppedFilesPlaySeekAndLoop(t *testing.T) {
 	r.dropped([]fyne.URI{writeSound(t, "left.wav", 1, silence), writeSound(t, "right.wav", 1, silence)})
 	r.until("they play", func() bool { return r.desk.Snapshot.Position > testRate/4 })
 	r.untilTold("No sound is coming in")
-	r.want("left.wav, right.wav", "Estimated", "— dB")
+	r.want("left.wav, right.wav", "Estimated", "no reading")
 	r.slide(r.bar.seek, 0.5)
 	r.until("it has moved on", func() bool { return r.desk.Snapshot.Position > 40*testRate })
 	r.slide(r.bar.seek, 1)

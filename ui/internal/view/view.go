@@ -30,6 +30,7 @@ type View struct {
 	inputs  *inputs
 	outputs *outputs
 	index   *index
+	talkers *talkerMap
 	side    *side
 	status  *status
 	dialog  dialog.Dialog // the one on show, if any
@@ -45,7 +46,8 @@ func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 	look.Use(d.Setup.Light)
 	v.bar, v.message, v.status = newBar(v), newMessage(v), newStatus(v)
 	v.inputs, v.outputs, v.index, v.side = newInputs(v), newOutputs(v), newIndex(v), newSide(v)
-	stage := container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object)
+	v.talkers = newTalkerMap(v)
+	stage := container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object, v.talkers.object)
 	v.root = kit.Pad(look.Gap, 0, kit.Column(0,
 		v.bar.object,
 		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(stage))), v.side.object)),
@@ -69,7 +71,7 @@ func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 func (v *View) Frame() (more bool) {
 	v.desk.Poll()
 	running, changed := v.desk.Running(), v.changed
-	read := time.Since(v.readAt) >= readoutPeriod && running || changed && !running
+	read := time.Since(v.readAt) >= readoutPeriod && (running || v.desk.Separating()) || changed && !running
 	v.changed = false
 	v.inputs.build()
 	v.outputs.build()
@@ -89,6 +91,7 @@ func (v *View) Frame() (more bool) {
 		v.inputs.animate()
 		v.outputs.animate()
 		v.index.animate()
+		v.talkers.animate()
 	}
 	return !v.desk.Idle()
 }
@@ -100,6 +103,7 @@ func (v *View) showControls() {
 	v.inputs.show()
 	v.outputs.show()
 	v.index.show()
+	v.talkers.show()
 	v.side.show()
 }
 
@@ -125,19 +129,28 @@ func (v *View) reveal(visible bool, objects ...fyne.CanvasObject) {
 	}
 }
 
-// stageLayout puts the inputs beside the outputs, and the index under both.
+// stageLayout puts the inputs beside the outputs, and under them the map
+// beside the index. Without a map the index takes its place.
 type stageLayout struct{}
 
 func (stageLayout) MinSize(panels []fyne.CanvasObject) fyne.Size {
-	in, out, index := panels[0].MinSize(), panels[1].MinSize(), panels[2].MinSize()
-	return fyne.NewSize(max(in.Width+look.Gap+out.Width, index.Width), max(in.Height, out.Height)+look.Gap+index.Height)
+	in, out, index, talkers := panels[0].MinSize(), panels[1].MinSize(), panels[2].MinSize(), panels[3].MinSize()
+	width := max(in.Width, talkers.Width) + look.Gap + max(out.Width, index.Width)
+	return fyne.NewSize(width, max(in.Height, out.Height)+look.Gap+max(index.Height, talkers.Height))
 }
 
 func (stageLayout) Layout(panels []fyne.CanvasObject, size fyne.Size) {
-	const inputShare, indexShare = 0.3, 0.34
-	left := max(float32(int(size.Width*inputShare)), panels[0].MinSize().Width)
-	top := size.Height - max(float32(int(size.Height*indexShare)), panels[2].MinSize().Height)
-	kit.Place(panels[0], 0, 0, left, top-look.Gap)
-	kit.Place(panels[1], left+look.Gap, 0, size.Width-left-look.Gap, top-look.Gap)
-	kit.Place(panels[2], 0, top, size.Width, size.Height-top)
+	const leftShare, indexShare, mapShare = 0.3, 0.26, 0.47
+	in, out, index, talkers := panels[0], panels[1], panels[2], panels[3]
+	left := max(float32(int(size.Width*leftShare)), in.MinSize().Width)
+	right := left + look.Gap
+	indexTop := size.Height - max(float32(int(size.Height*indexShare)), index.MinSize().Height)
+	mapTop, indexLeft := indexTop, float32(0)
+	if talkers.Visible() {
+		mapTop, indexLeft = size.Height-float32(int(size.Height*mapShare)), right
+	}
+	kit.Place(in, 0, 0, left, mapTop-look.Gap)
+	kit.Place(talkers, 0, mapTop, left, size.Height-mapTop)
+	kit.Place(out, right, 0, size.Width-right, indexTop-look.Gap)
+	kit.Place(index, indexLeft, indexTop, size.Width-indexLeft, size.Height-indexTop)
 }

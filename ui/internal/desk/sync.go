@@ -1,0 +1,55 @@
+package desk
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/settings"
+)
+
+// syncPatience bounds the look at whether files share a clock, since other jobs wait for it.
+const syncPatience = 5 * time.Second
+
+// SetSync says whether the files come from different recorders, and are to be aligned to the first.
+func (d *Desk) SetSync(on bool) {
+	d.Setup.Files.Sync = on
+	d.sourceChanged()
+}
+
+// offerSync looks at several files that have just been opened, or have failed
+// to, and offers to synchronise them if they seem to need it.
+func (d *Desk) offerSync(level Level) {
+	files, starts := d.Setup.Files, d.starts
+	if d.Setup.Source != settings.Files || len(files.Paths) < 2 || files.Sync {
+		return
+	}
+	d.background(func() func() {
+		ctx, cancel := context.WithTimeout(context.Background(), syncPatience)
+		defer cancel()
+		needed := pipeline.NeedsSync(ctx, files.Paths)
+		return func() {
+			if needed && d.starts == starts {
+				d.say(Notice{
+					topic: aboutSource, Level: level, cause: true,
+					Text:   "These files seem to come from different recorders. They cannot be separated well until they share a start and a clock.",
+					Action: "Synchronise", Do: func() { d.Setup.Files.Sync = true; d.sourceChanged(); d.Start() },
+				})
+			}
+		}
+	})
+}
+
+// tellAlignments says what synchronising has found.
+func (d *Desk) tellAlignments(alignments []pipeline.Alignment) {
+	var parts []string
+	for _, a := range alignments {
+		parts = append(parts, fmt.Sprintf("%s starts at %+.3f s and drifts by %+.1f ppm", filepath.Base(a.Path), a.Offset.Seconds(), a.Drift))
+	}
+	if d.Alignments = strings.Join(parts, "; "); d.Alignments != "" {
+		d.Inform("Synchronised to the first file: " + d.Alignments + ".")
+	}
+}

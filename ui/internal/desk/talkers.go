@@ -1,0 +1,130 @@
+package desk
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"unbraid/separator"
+	"unbraid/separator/array"
+	"unbraid/separator/pipeline"
+)
+
+// Times in seconds.
+const (
+	turnsPeriod = 0.2  // between two looks at the turns
+	glowTime    = 0.12 // for a talker to light up or fade
+	pauseTime   = 2.0  // without a word, after which a talker is silent
+	// A talker who has spoken this long with no index loses the one that was held.
+	unreadTime = 4.0
+)
+
+const longestName = 60 // letters
+
+// Talker is what the window shows of the source in one output.
+type Talker struct {
+	Empty bool    // the output has held nobody yet
+	Glow  float64 // from 0 in silence to 1 while they speak
+	Share float64 // of all that was said, from 0 to 1
+
+	Located   bool
+	Direction array.Direction
+
+	quietFor  float64 // seconds since they last spoke
+	lastIndex float64
+	hasIndex  bool
+	unreadFor float64 // seconds that they have spoken since lastIndex
+}
+
+// followTalkers moves every talker on by so many seconds.
+func (d *Desk) followTalkers(seconds float64) {
+	s := &d.Snapshot
+	found := &s.Status.Talkers
+	if d.run.separated != nil {
+		found = &d.run.separated.report.Status.Talkers
+	}
+	// The other methods may not say who they have heard.
+	told := s.Method == separator.Room || slices.ContainsFunc(found[:], func(t separator.Talker) bool { return t.Heard })
+	for k := range s.Sources {
+		t := &d.Talkers[k]
+		t.Empty = told && !found[k].Heard
+		t.follow(seconds, s.Speaking[k] && !t.Empty, d.Index(k))
+		if t.Located = d.Mapped() && !t.Empty; t.Located {
+			t.Direction, t.Located = d.Array.Locate(found[k])
+		}
+	}
+	clear(d.Talkers[s.Sources:])
+	if now := d.History.Now(); now >= d.run.turnsDue {
+		d.run.turnsDue = now + turnsPeriod
+		d.followTurns()
+	}
+}
+
+func (t *Talker) follow(seconds float64, speaking bool, index float64) {
+	t.Glow *= math.Exp(-seconds / glowTime)
+	t.quietFor += seconds
+	if speaking {
+		t.Glow += 1 - math.Exp(-seconds/glowTime)
+		t.quietFor, t.unreadFor = 0, t.unreadFor+seconds
+	}
+	switch {
+	case !math.IsNaN(index):
+		t.lastIndex, t.hasIndex, t.unreadFor = index, true, 0
+	case t.Empty || t.unreadFor > unreadTime:
+		t.hasIndex = false
+	}
+}
+
+// Reading is the index to show for an output, or NaN. It is held if it comes
+// from before the talker fell silent.
+func (d *Desk) Reading(output int) (db float64, held bool) {
+	t := &d.Talkers[output]
+	if !t.hasIndex {
+		return math.NaN(), false
+	}
+	silent := t.Share > 0 && t.quietFor > pauseTime && d.Snapshot.IndexKind == pipeline.Estimated
+	return t.lastIndex, silent || math.IsNaN(d.Index(output))
+}
+
+// forgetReadings drops the held indices, which filters that start afresh have not earned.
+func (d *Desk) forgetReadings() {
+	for k := range d.Talkers {
+		d.Talkers[k].hasIndex = false
+	}
+}
+
+// Name is what the user calls an output, or else its number.
+func (d *Desk) Name(output int) string {
+	return cmp.Or(d.GivenName(output), fmt.Sprint("Output ", output+1))
+}
+
+// GivenName is what the user calls an output, or "".
+func (d *Desk) GivenName(output int) string { return d.namesOnShow()[output] }
+
+func (d *Desk) namesOnShow() *pipeline.Names {
+	if d.separated != nil {
+		return &d.separated.folder.Names
+	}
+	return &d.names
+}
+
+// SetName names an output, on screen and in what is saved; "" takes the name away.
+func (d *Desk) SetName(output int, name string) {
+	d.namesOnShow()[output] = oneLine(name)
+	if d.Running() {
+		d.run.session.SetNames(*d.namesOnShow())
+	}
+	if d.separated != nil {
+		d.renameSeparated()
+	}
+	d.Changed()
+}
+
+func oneLine(text string) string {
+	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	letters := []rune(strings.Join(words, " "))
+	return string(letters[:min(len(letters), longestName)])
+}

@@ -29,6 +29,7 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 
+	defer limitGarbage()()
 	application := newApplication(o.Version)
 	window := application.NewWindow("Unbraid")
 	frames := newPacer()

@@ -20,6 +20,8 @@ const (
 	ringDepth = 8 * time.Second
 	// maxRingSamples bounds the ring at 32 MiB.
 	maxRingSamples = 8 << 20
+	// realTimeBacklog is the most that a reader works off as a real-time thread.
+	realTimeBacklog = 100 * time.Millisecond
 	// delaySmoothing is the number of callbacks over which the delay is averaged.
 	delaySmoothing = 64
 	// pickFrames is the size of the pieces in which channels are picked.
@@ -34,7 +36,8 @@ type Capture struct {
 	delay atomic.Int64 // a time.Duration: the age of sound when we see it
 	ready *wake.Signal
 
-	waitedBefore bool // used by the reader alone
+	// Used by the reader alone.
+	tied, realTime, relaxed bool // of its thread
 
 	// Used by the callback alone.
 	began       time.Time
@@ -148,20 +151,28 @@ func (c *Capture) Format() audio.Format { return c.plan.format }
 // the number dropped just before them: as much silence keeps a recording in
 // time. It does not wait, lock or allocate, and what was captured can still be
 // read after the device is lost or closed.
-func (c *Capture) TryRead(dst []float32) (frames int, gap int64) { return c.queue.ReadGap(dst) }
+func (c *Capture) TryRead(dst []float32) (frames int, gap int64) {
+	if c.realTime && c.plan.format.Duration(int64(c.queue.Len())) > realTimeBacklog {
+		c.realTime, c.relaxed = false, true
+		wake.Relax()
+	}
+	return c.queue.ReadGap(dst)
+}
 
 // Wait returns when TryRead has frames or limit has passed, and perhaps sooner.
 // Only the goroutine that calls TryRead calls it, and is from then on tied to a
 // thread of its own, which the system runs ahead of ordinary ones.
 func (c *Capture) Wait(limit time.Duration) {
-	if !c.waitedBefore {
-		c.waitedBefore = true
+	if c.queue.Len() > 0 {
+		return
+	}
+	if !c.tied {
 		runtime.LockOSThread()
-		wake.Prioritise()
 	}
-	if c.queue.Len() == 0 {
-		c.ready.Wait(limit)
+	if !c.tied || c.relaxed {
+		c.tied, c.realTime, c.relaxed = true, wake.Prioritise(), false
 	}
+	c.ready.Wait(limit)
 }
 
 // Dropped counts the frames lost so far, by the driver or for want of a reader.

@@ -95,7 +95,7 @@ func TestDelayShrinksGrowsAndShrinksAgain(t *testing.T) {
 	if learning > 4 || r.Delay() < 40*time.Millisecond {
 		t.Errorf("stalls of 40 ms made %d underruns and a delay of %v", learning, r.Delay())
 	}
-	r.play(200)
+	r.play(250)
 	r.checkPlaying(t, learning, 12*time.Millisecond)
 }
 

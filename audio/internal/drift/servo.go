@@ -2,17 +2,20 @@ package drift
 
 import "math"
 
-// All in seconds, but the two factors and maxSkew.
+// All in seconds, but the factors and maxSkew.
 const (
 	minCushion   = 0.003
-	firstCushion = 0.014
+	firstCushion = 0.017
 	maxCushion   = 0.150
 	// cushionGrowth is what an underrun multiplies the cushion by.
 	cushionGrowth = 1.5
 	// dipMargin is how much deeper than a dip that it has outlasted the cushion is kept.
 	dipMargin = 1.25
-	// cushionMemory is the time constant with which the cushion shrinks again.
-	cushionMemory = 60.0
+	// The cushion shrinks again with a time constant between these. It grows with
+	// each underrun, so that a machine that stalls now and then is not tried too often.
+	minMemory, maxMemory = 30.0, 120.0
+	// forgetting is the seconds of whole sound that take a second off that time constant.
+	forgetting = 10
 	// watchTime is the span over which the slack is averaged.
 	watchTime = 0.5
 	// settleTime is the time constant with which a wrong slack is mended.
@@ -30,6 +33,7 @@ const (
 // follows the deepest recent dip of the slack below that average.
 type servo struct {
 	cushion float64
+	memory  float64
 	drift   float64 // the clocks' difference, as learnt so far
 	skew    float64 // play this share faster
 	level   float64 // the mean slack of the last span
@@ -39,7 +43,7 @@ type servo struct {
 }
 
 func newServo() servo {
-	s := servo{cushion: firstCushion}
+	s := servo{cushion: firstCushion, memory: minMemory}
 	s.restart()
 	return s
 }
@@ -59,7 +63,8 @@ func (s *servo) observe(slack, elapsed float64) (skip bool) {
 		seen := (mean-s.level)/s.watched + s.skew
 		s.drift = clampSkew(s.drift + (seen-s.drift)*s.watched/driftMemory)
 		dip := min(mean, s.level) - s.lowest
-		s.cushion = min(maxCushion, max(minCushion, s.cushion*(1-s.watched/cushionMemory), dipMargin*dip))
+		s.cushion = min(maxCushion, max(minCushion, s.cushion*(1-s.watched/s.memory), dipMargin*dip))
+		s.memory = max(minMemory, s.memory-s.watched/forgetting)
 	}
 	s.skew = clampSkew(s.drift + (mean-s.cushion)/settleTime)
 	s.level, s.known = mean, true
@@ -71,6 +76,7 @@ func clampSkew(skew float64) float64 { return max(-maxSkew, min(maxSkew, skew)) 
 
 func (s *servo) underrun() {
 	s.cushion = min(maxCushion, max(firstCushion, s.cushion*cushionGrowth))
+	s.memory = min(maxMemory, s.memory*cushionGrowth)
 }
 
 // restart is for sound that starts with the cushion in place.

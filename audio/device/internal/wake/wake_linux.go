@@ -11,6 +11,8 @@ import (
 const (
 	futexWait, futexWake = 128, 129 // private to this process
 
+	// priority is below that of the sound servers.
+	priority = 4
 	// niceness is what the sound servers give themselves.
 	niceness = -11
 	// timeSlice lets a thread that wakes displace one that has long been running.
@@ -40,15 +42,24 @@ func (s *Signal) Wait(limit time.Duration) {
 }
 
 // Prioritise puts the calling thread ahead of ordinary ones, as far as the user
-// may: a short time slice needs no privilege, from Linux 6.12. Real-time
-// scheduling is not asked for, since the limit that comes with it would kill a
-// process that is working off a backlog.
-func Prioritise() {
+// may, and reports whether it is now a real-time thread. Such a thread must not
+// work for long: it would starve the desktop, and the system may kill the process.
+func Prioritise() (realTime bool) {
+	realTime = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_RR, Priority: priority, Flags: unix.SCHED_FLAG_RESET_ON_FORK}, 0) == nil
+	if !realTime {
+		Relax()
+	}
+	return realTime
+}
+
+// Relax makes the calling thread the most prompt kind of ordinary one. A short
+// time slice needs no privilege, and counts from Linux 6.12.
+func Relax() {
 	attr, err := unix.SchedGetAttr(0, 0)
-	if err != nil || attr.Policy != unix.SCHED_NORMAL {
+	if err != nil {
 		return
 	}
-	attr.Runtime = uint64(timeSlice)
+	attr.Policy, attr.Priority, attr.Runtime = unix.SCHED_NORMAL, 0, uint64(timeSlice)
 	_ = unix.SchedSetAttr(0, attr, 0) // without it sound only needs longer buffers
 	if attr.Nice > niceness {
 		_ = unix.Setpriority(unix.PRIO_PROCESS, 0, niceness) // likewise

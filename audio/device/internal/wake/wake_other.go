@@ -31,4 +31,7 @@ func (s *Signal) Wait(limit time.Duration) {
 }
 
 // Prioritise does nothing: these systems raise their own callback threads.
-func Prioritise() {}
+func Prioritise() (realTime bool) { return false }
+
+// Relax does nothing.
+func Relax() {}

@@ -84,8 +84,8 @@ func TestSyncAlignsASecondRecorder(t *testing.T) {
 	unbraid(t, "separate a.wav other.wav -o none --offline --sync").ends(exitFailure, "other.wav", "no sound is in both")
 
 	r := unbraid(t, "separate a.wav b.wav -o synced --offline --sync --sources 2 --json").ends(0, "after a.wav").printed()
-	if len(r.Sync) != 1 || math.Abs(r.Sync[0].Offset-0.5) > 0.001 || math.Abs(r.Sync[0].Drift) > 2 {
-		t.Errorf("the alignments are %+v", r.Sync)
+	if len(r.Sync) != 1 || math.Abs(r.Sync[0].Offset-0.5) > 0.001 || math.Abs(r.Sync[0].Drift) > 2 || len(r.Dead) > 0 {
+		t.Errorf("the alignments are %+v, with dead channels %v", r.Sync, r.Dead)
 	}
 	outputs, half := wholeOutputs(t, "synced", 2, m.Frames()), m.Frames()/2
 	for k := range m.Sources {

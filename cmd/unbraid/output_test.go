@@ -37,7 +37,8 @@ func TestAStreamHoldsTheFilesAndNothingElse(t *testing.T) {
 	}
 }
 
-func TestAClosedPipeEndsTheRunQuietly(t *testing.T) {
+// streaming is a run whose reader has taken only its first bytes.
+func streaming(t *testing.T) (*program, io.Closer) {
 	writeSound(t, "take.wav", 2, talkers(t, 2, 2, 3*time.Second).Samples)
 	p := unbraid(t, "separate take.wav -o -"+twoByDLP)
 	p.Stdout = nil
@@ -46,6 +47,11 @@ func TestAClosedPipeEndsTheRunQuietly(t *testing.T) {
 	p.start()
 	_, err = io.ReadFull(out, make([]byte, 1000))
 	must(t, err)
+	return p, out
+}
+
+func TestAClosedPipeEndsTheRunQuietly(t *testing.T) {
+	p, out := streaming(t)
 	must(t, out.Close())
 	if said := p.ends(0).stderr.String(); said != "" {
 		t.Errorf("it says %s", said)
@@ -53,14 +59,7 @@ func TestAClosedPipeEndsTheRunQuietly(t *testing.T) {
 }
 
 func TestCtrlCEndsARunWhoseReaderHasStalled(t *testing.T) {
-	writeSound(t, "take.wav", 2, talkers(t, 2, 2, 3*time.Second).Samples)
-	p := unbraid(t, "separate take.wav -o -"+twoByDLP)
-	p.Stdout = nil
-	out, err := p.StdoutPipe()
-	must(t, err)
-	p.start()
-	_, err = io.ReadFull(out, make([]byte, 1000))
-	must(t, err)
+	p, _ := streaming(t)
 	must(t, p.Process.Signal(os.Interrupt))
 	p.ends(exitInterrupted)
 }

@@ -78,6 +78,7 @@ type opened struct {
 	reads      []fs.FileInfo
 	array      array.Array
 	alignments []Alignment
+	spans      []span // by channel, with Sync
 }
 
 func (o *opened) add(r *file.Reader, err error) (*file.Reader, error) {

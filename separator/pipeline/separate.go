@@ -37,7 +37,8 @@ type Job struct {
 type Report struct {
 	Findings
 	// Streamed says that an Offline job ran without it, because a needed channel
-	// fails for a part of the Take or the DC offset jumps. Streaming follows both.
+	// fails for a part of the Take, a recorder covers only a part, or the DC
+	// offset jumps. Streaming follows all of these.
 	Streamed bool
 
 	Frames    int64
@@ -107,6 +108,7 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 	}
 	defer c.Close()
 	var report Report
+	var read int64
 	process := func(frames []float32) error {
 		next := out.spare(len(frames))
 		c.Process(next.Signals, frames)
@@ -126,7 +128,10 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 		if err := process(frames); err != nil {
 			return Report{}, err
 		}
-		report.Findings = findingsOf(c.State(), separator.Status{}).withEarlierFaults(report.Findings)
+		now := findingsOf(c.State(), separator.Status{})
+		read += int64(len(frames) / config.Mics)
+		now.Dead &^= job.Take.absent(read-int64(config.Rate), read)
+		report.Findings = now.withEarlierFaults(report.Findings)
 	}
 	// A track's silence before its first word was no fault, and nor is a take's at its end.
 	last := c.State()

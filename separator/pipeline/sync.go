@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"time"
 
 	"unbraid/audio"
 	"unbraid/audio/file"
+	"unbraid/separator"
 	"unbraid/separator/pipeline/internal/clock"
 )
 
@@ -23,6 +25,23 @@ type Alignment struct {
 
 // Alignments has an entry for each file after the first, if Files.Sync was set.
 func (t *Take) Alignments() []Alignment { return t.alignments }
+
+// span is the frames of a Take for which a channel's recorder ran.
+type span struct{ from, to int64 }
+
+// absent is the microphones whose recorder was off at some time between these frames.
+func (t *Take) absent(from, to int64) (mics separator.MicSet) {
+	for channel, s := range t.spans {
+		mic := channel
+		if t.picker.channels != nil {
+			mic = slices.Index(t.picker.channels, channel)
+		}
+		if mic >= 0 && (s.from > from || s.to < to) {
+			mics |= 1 << mic
+		}
+	}
+	return mics
+}
 
 // NeedsSync reports whether the files seem to come from different recorders,
 // from a look at their start. It is false for what cannot be read, and for
@@ -65,6 +84,7 @@ func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error)
 		}
 	}
 	first := o.files[0]
+	o.spans = slices.Repeat([]span{{math.MinInt64, math.MaxInt64}}, first.Format().Channels)
 	joined := &sideBySide{Seeker: first, parts: []audio.Seeker{first}, format: first.Format()}
 	for i, other := range o.files[1:] {
 		path := f.Paths[i+1]
@@ -77,6 +97,8 @@ func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error)
 		o.alignments = append(o.alignments, Alignment{path, a.Offset, a.Drift})
 		joined.parts = append(joined.parts, clock.Follow(other, a, first.Format().Rate, first.Frames()))
 		joined.format.Channels += other.Format().Channels
+		ran := span{first.Format().Frames(a.Offset), first.Format().Frames(a.Offset + other.Format().Duration(other.Frames()))}
+		o.spans = append(o.spans, slices.Repeat([]span{ran}, other.Format().Channels)...)
 	}
 	return joined, nil
 }

@@ -41,7 +41,8 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 	if err != nil {
 		return Report{}, err
 	}
-	if !plan.Steady {
+	// A recorder that started late must not be left out of the whole take.
+	if !plan.Steady || plan.Dead&take.absent(0, take.length) != 0 {
 		if err := take.seekMics(0); err != nil {
 			return Report{}, err
 		}

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"unbraid/separator"
 	"unbraid/separator/pipeline"
 	"unbraid/ui/internal/settings"
 )
@@ -85,6 +86,10 @@ func (d *Desk) ToggleOffline() {
 }
 
 func (d *Desk) separate() {
+	// Inputs that are switched off stay out of it.
+	if on := d.channelNumbers(d.mics); d.Inputs != nil && len(on) < len(d.Channels) && len(on) >= separator.MinMics {
+		d.Setup.Files.Channels = strings.Join(on, ",")
+	}
 	d.Stop()
 	d.unsay(aboutAction, aboutSource, aboutSeparation)
 	ctx, cancel := context.WithCancel(context.Background())

@@ -6,24 +6,42 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
+
+	"unbraid/separator/array"
 )
 
 const presetExtension = ".toml"
 
-// dropped plays files as the microphones of one take, in the order of their names. A preset is loaded.
+// dropped plays files as the microphones of one take, in the order of their
+// names. A preset is loaded, and a file of positions becomes the array.
 func (v *View) dropped(uris []fyne.URI) {
-	var paths []string
+	var sounds, presets []string
+	var positions string
 	for _, uri := range uris {
-		if ext := strings.ToLower(uri.Extension()); ext == presetExtension || ext == ".preset" || ext == ".txt" {
-			v.desk.LoadPreset(uri.Path())
-		} else {
-			paths = append(paths, uri.Path())
+		switch path, ext := uri.Path(), strings.ToLower(uri.Extension()); {
+		case ext == ".csv" || ext == ".txt" && isArray(path):
+			positions = path
+		case ext == presetExtension || ext == ".preset" || ext == ".txt":
+			presets = append(presets, path)
+		default:
+			sounds = append(sounds, path)
 		}
 	}
-	if len(paths) > 0 {
-		slices.Sort(paths)
-		v.desk.OpenFiles(paths)
+	if len(sounds) > 0 {
+		slices.Sort(sounds)
+		v.desk.OpenFiles(sounds)
 	}
+	if positions != "" {
+		v.desk.ChooseArray(positions)
+	}
+	for _, path := range presets {
+		v.desk.LoadPreset(path)
+	}
+}
+
+func isArray(path string) bool {
+	_, err := array.Load(path)
+	return err == nil
 }
 
 // open shows a dialog that Escape closes.

@@ -59,6 +59,23 @@ func TestOneKeySeparatesAFileOfflineSavesItAndPlaysIt(t *testing.T) {
 	r.until("it streams again", func() bool { return r.desk.Running() && !r.desk.Separated() })
 }
 
+func TestDroppedPositionsAndASwitchedOffInputReachTheOfflineRun(t *testing.T) {
+	positions := filepath.Join(t.TempDir(), "array.txt")
+	if err := os.WriteFile(positions, []byte("0 0 0\n0.1 0 0\n0 0.2 0\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, 2)
+	r.desk.SetMethod(separator.GCCA)
+	r.dropped([]fyne.URI{storage.NewFileURI(positions), writeSound(t, "trio.wav", 3, tones(3, 1, 0.2, 0.2))})
+	r.until("it plays", r.desk.Running)
+	test.Tap(r.inputs.parts[1].on)
+	r.press("o")
+	r.until("the result plays", r.desk.Running)
+	if d := r.desk; !d.Separated() || !slices.Equal(d.Channels, []int{0, 2}) || len(d.Array.Mics) != 2 || d.Array.Mics[1].Y != 0.2 {
+		t.Errorf("it used the channels %v at %v", d.Channels, d.Array.Mics)
+	}
+}
+
 func TestACancelledSeparationLeavesNothing(t *testing.T) {
 	r := newRig(t, 2)
 	r.desk.SetMethod(separator.Room)

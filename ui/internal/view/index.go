@@ -82,7 +82,7 @@ func (l figureLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 
 func (x *index) setFloor(db float64) {
 	x.floor = db
-	x.chart.SetAxes(plot.Axis{Min: -curveSeconds, Steps: 6}, plot.Axis{Min: db, Steps: either(db == -40 || db == -80, 4, 3)})
+	x.chart.SetAxes(plot.Axis{Min: -curveSeconds, Steps: 6}, plot.Axis{Min: db, Steps: either(db == -40 || db == -80, 2, 3)})
 }
 
 func (x *index) show() {

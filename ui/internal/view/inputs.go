@@ -67,7 +67,7 @@ func (in *inputs) show() {
 	for i, s := range in.parts[:len(in.strips.Objects)] {
 		word, colour := in.flag(i)
 		s.on.SetOn(d.MicOn(i))
-		s.on.SetEnabled(d.Running())
+		s.on.SetEnabled(d.Running() && !d.Separated())
 		s.word.SetText(word)
 		s.plate.SetColour(colour)
 		in.view.reveal(word != "", s.flag)

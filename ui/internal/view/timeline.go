@@ -15,7 +15,6 @@ import (
 )
 
 const (
-	laneHeight  = 13
 	ticksHeight = 17
 	shareWidth  = 38
 	timeSteps   = 4
@@ -52,9 +51,11 @@ func newTimeline(v *View) *timeline {
 	return t
 }
 
+func (t *timeline) laneHeight() int { return either(t.lanes <= 4, 16, 13) }
+
 // MinSize implements fyne.Layout.
 func (t *timeline) MinSize([]fyne.CanvasObject) fyne.Size {
-	return fyne.NewSize(0, float32(t.lanes*laneHeight+ticksHeight))
+	return fyne.NewSize(0, float32(t.lanes*t.laneHeight()+ticksHeight))
 }
 
 // Layout implements fyne.Layout.
@@ -65,7 +66,7 @@ func (t *timeline) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 	kit.Place(t.touch, scopesLeft, 0, width, height)
 	kit.Place(t.title, left, height+1, scopesLeft-left-4, ticksHeight)
 	for k := range t.lanes {
-		y := float32(k*laneHeight - 2)
+		y := float32(k*t.laneHeight() + (t.laneHeight()-ticksHeight)/2)
 		kit.Place(t.names[k], left, y, scopesLeft-left-shareWidth-4, ticksHeight)
 		kit.Place(t.shares[k], scopesLeft-shareWidth-4, y, shareWidth, ticksHeight)
 	}

@@ -158,7 +158,7 @@ func TestPlanCapture(t *testing.T) {
 }
 
 func TestCalledBackPlaybackIsWhole(t *testing.T) {
-	p := &Playback{stream: stream{rate: 48000}, bridge: drift.New(48000, 48000), fresh: wake.NewSignal(), channels: 2}
+	p := &Playback{stream: stream{rate: 48000}, bridge: drift.New(48000, 48000, drift.Prompt), fresh: wake.NewSignal(), channels: 2}
 	callback, in, out := p.newCallback(), slices.Repeat([]float32{0.5}, 480), make([]float32, 2*480)
 	step := func() { p.Play(in); callback(out, portaudio.StreamCallbackTimeInfo{}, 0) }
 	for i := range 3000 {
@@ -202,6 +202,7 @@ func TestLossClock(t *testing.T) {
 		"late, nothing lost": {late: 4},
 		"overflow":           {skew: 0.0002, late: 0.3, lost: 0.3, overflowed: true},
 		"unannounced":        {skew: -0.0002, late: 8, lost: 2.5},
+		"short stop":         {late: 0.2, lost: 0.2},
 	} {
 		clock := newLossClock(rate)
 		var now float64

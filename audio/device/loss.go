@@ -9,7 +9,7 @@ const (
 	// steadyLag is how near two windows' lags are when no backlog is draining.
 	steadyLag = 0.05
 	// minSilentLoss is the least rise in lag that counts as a loss when the driver reports none.
-	minSilentLoss = 0.5
+	minSilentLoss = 0.1
 )
 
 // lossClock works out how many frames a driver lost, which none of them says.

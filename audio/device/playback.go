@@ -33,7 +33,7 @@ func OpenPlayback(name string, rate int) (*Playback, error) {
 		return nil, err
 	}
 	return call(func() (*Playback, error) {
-		return withDevice(name, output, func(d found) (*Playback, error) { return openPlayback(d, rate, name != "") })
+		return withDevice(name, output, func(d found) (*Playback, error) { return openPlayback(d, rate, name != "", drift.Prompt) })
 	}, func(p *Playback) { _ = p.Close() })
 }
 
@@ -44,7 +44,7 @@ func checkPlayRate(rate int) error {
 	return nil
 }
 
-func openPlayback(d found, rate int, pinned bool) (*Playback, error) {
+func openPlayback(d found, rate int, pinned bool, pace drift.Pace) (*Playback, error) {
 	p := &Playback{
 		stream: stream{dir: output, rate: int(d.native.DefaultSampleRate), period: period, pinned: pinned},
 		fresh:  wake.NewSignal(), channels: min(2, d.Outputs),
@@ -53,7 +53,7 @@ func openPlayback(d found, rate int, pinned bool) (*Playback, error) {
 	if d.isALSA() && d.supports(output, p.channels, commonRate) {
 		p.rate = commonRate
 	}
-	p.bridge = drift.New(float64(rate), float64(p.rate))
+	p.bridge = drift.New(float64(rate), float64(p.rate), pace)
 	p.open, p.mute = p.openCalledBack, p.setMuted
 	if d.isALSA() {
 		feeder := &feeder{Playback: p}

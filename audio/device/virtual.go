@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"unbraid/audio/device/internal/server"
+	"unbraid/audio/internal/drift"
 )
 
 // VirtualMic is a microphone of the sound server that other programs can record
@@ -58,7 +59,8 @@ func (v *VirtualMic) open(client *server.Client, rate int) error {
 			return nil, fmt.Errorf("%w: install ALSA's plug-in for the sound server, pipewire-alsa or libasound2-plugins", err)
 		}
 		d.Name = v.name
-		return openPlayback(d, rate, true)
+		// A call's echo canceller, or a recording, needs an even pace more than the last milliseconds.
+		return openPlayback(d, rate, true, drift.Steady)
 	})
 	return err
 }

@@ -48,13 +48,13 @@ type Bridge struct {
 
 // New returns a Bridge between two nominal rates, in Hz. The true clocks may
 // differ from them by up to 0.4%.
-func New(inRate, outRate float64) *Bridge {
+func New(inRate, outRate float64, pace Pace) *Bridge {
 	b := &Bridge{
 		queue:     ring.New(int(inRate), 1),
 		inRate:    inRate,
 		outRate:   outRate,
 		resampler: newResampler(inRate/outRate, blockFrames),
-		servo:     newServo(),
+		servo:     newServo(pace),
 		fader:     newFader(int(fadeTime * outRate)),
 	}
 	b.publishDelay(0)
@@ -119,7 +119,7 @@ func (b *Bridge) play(out []float32, held, period int) (frames int) {
 	slack := float64(held-period)/b.outRate + float64(b.leftover)/b.inRate
 	frames = b.resample(out)
 	switch {
-	case held+frames < period && frames < len(out):
+	case held+frames <= period && frames < len(out):
 		b.underruns.Add(1)
 		b.servo.underrun()
 		b.stop()

@@ -26,7 +26,7 @@ type rig struct {
 }
 
 func newRig(inRate, outRate float64) *rig {
-	return &rig{Bridge: New(inRate, outRate), hertz: 200, block: 0.005, random: rand.New(rand.NewPCG(1, 2))}
+	return &rig{Bridge: New(inRate, outRate, Prompt), hertz: 200, block: 0.005, random: rand.New(rand.NewPCG(1, 2))}
 }
 
 // run lets seconds pass, in periods of 5 ms, and returns what was played.
@@ -71,7 +71,7 @@ func (r *rig) checkSmooth(t *testing.T, played []float32) {
 	}
 }
 
-const cushion = time.Duration(firstCushion * float64(time.Second))
+var cushion = time.Duration(Prompt.first * float64(time.Second))
 
 func (r *rig) checkPlaying(t *testing.T, underruns int64, delay time.Duration) {
 	t.Helper()
@@ -95,8 +95,21 @@ func TestDelayShrinksGrowsAndShrinksAgain(t *testing.T) {
 	if learning > 4 || r.Delay() < 40*time.Millisecond {
 		t.Errorf("stalls of 40 ms made %d underruns and a delay of %v", learning, r.Delay())
 	}
-	r.play(250)
+	r.play(300)
 	r.checkPlaying(t, learning, 12*time.Millisecond)
+}
+
+func TestASteadyPaceChangesSpeedOnlyForDrift(t *testing.T) {
+	r := newRig(8000, 8000)
+	r.Bridge, r.block, r.jitter = New(8000, 8000, Steady), 0.02, 0.01
+	if _, rest := toneAndRest(r.play(21)[8000:], r.hertz/8000); rest > -70 {
+		t.Errorf("all but the tone is at %.0f dB", rest)
+	}
+	for _, r.skew = range []float64{0.001, -0.001} {
+		r.Bridge, r.device, r.now, r.due, r.written = New(8000, 8000, Steady), nil, 0, 0, 0
+		r.checkSmooth(t, r.play(60))
+		r.checkPlaying(t, 0, 80*time.Millisecond)
+	}
 }
 
 func TestDelayIsWhatSoundTakes(t *testing.T) {
@@ -214,7 +227,7 @@ func TestMuteFadesAndIsNoUnderrun(t *testing.T) {
 }
 
 func TestNoAllocation(t *testing.T) {
-	b, in, out := New(44100, 48000), make([]float32, 441), make([]float32, 480)
+	b, in, out := New(44100, 48000, Prompt), make([]float32, 441), make([]float32, 480)
 	if n := testing.AllocsPerRun(100, func() { b.Write(in); b.Feed(out, 1000, 256) }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
@@ -222,7 +235,7 @@ func TestNoAllocation(t *testing.T) {
 
 // BenchmarkBridge plays 10 ms.
 func BenchmarkBridge(b *testing.B) {
-	bridge, in, out := New(44100, 48000), make([]float32, 441), make([]float32, 480)
+	bridge, in, out := New(44100, 48000, Prompt), make([]float32, 441), make([]float32, 480)
 	for b.Loop() {
 		bridge.Write(in)
 		bridge.Feed(out, 1000, 256)

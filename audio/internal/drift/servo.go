@@ -4,11 +4,9 @@ import "math"
 
 // All in seconds, but the factors and maxSkew.
 const (
-	minCushion   = 0.003
-	firstCushion = 0.017
-	maxCushion   = 0.150
-	// cushionGrowth is what an underrun multiplies the cushion by.
-	cushionGrowth = 1.5
+	maxCushion = 0.150
+	// An underrun multiplies the cushion: a lone one, which may be chance, only a little.
+	loneGrowth, cushionGrowth = 1.15, 1.6
 	// dipMargin is how much deeper than a dip that it has outlasted the cushion is kept.
 	dipMargin = 1.25
 	// The cushion shrinks again with a time constant between these. It grows with
@@ -28,10 +26,24 @@ const (
 	maxSkew = 0.005
 )
 
+// Pace is what a Bridge strives for.
+type Pace struct {
+	least, first float64 // the cushion, in seconds
+	tolerance    float64 // the error in the slack that is left alone
+}
+
+var (
+	// Prompt keeps the delay as short as it can, by small changes of speed.
+	Prompt = Pace{least: 0.003, first: 0.017}
+	// Steady keeps the speed exact until the clocks have drifted apart.
+	Steady = Pace{least: 0.035, first: 0.035, tolerance: 0.015}
+)
+
 // servo steers the playing speed so that the slack, the sound that the device
 // could do without when more comes, is on average the cushion. The cushion
 // follows the deepest recent dip of the slack below that average.
 type servo struct {
+	Pace
 	cushion float64
 	memory  float64
 	drift   float64 // the clocks' difference, as learnt so far
@@ -42,8 +54,8 @@ type servo struct {
 	watched, sum, lowest float64
 }
 
-func newServo() servo {
-	s := servo{cushion: firstCushion, memory: minMemory}
+func newServo(pace Pace) servo {
+	s := servo{Pace: pace, cushion: pace.first, memory: minMemory}
 	s.restart()
 	return s
 }
@@ -56,17 +68,22 @@ func (s *servo) observe(slack, elapsed float64) (skip bool) {
 		return false
 	}
 	mean := s.sum / s.watched
-	if s.lowest-s.cushion > maxExcess {
+	if s.lowest-s.cushion > maxExcess+s.tolerance {
 		return true
 	}
 	if s.known {
 		seen := (mean-s.level)/s.watched + s.skew
 		s.drift = clampSkew(s.drift + (seen-s.drift)*s.watched/driftMemory)
 		dip := min(mean, s.level) - s.lowest
-		s.cushion = min(maxCushion, max(minCushion, s.cushion*(1-s.watched/s.memory), dipMargin*dip))
+		s.cushion = min(maxCushion, max(s.least, s.cushion*(1-s.watched/s.memory), dipMargin*dip))
 		s.memory = max(minMemory, s.memory-s.watched/forgetting)
 	}
-	s.skew = clampSkew(s.drift + (mean-s.cushion)/settleTime)
+	excess := mean - s.cushion
+	if s.tolerance > 0 {
+		// The slack rests at the edge of the tolerance, where its excess makes up for the drift.
+		excess, s.drift = excess-max(-s.tolerance, min(s.tolerance, excess)), 0
+	}
+	s.skew = clampSkew(s.drift + excess/settleTime)
 	s.level, s.known = mean, true
 	s.watched, s.sum, s.lowest = 0, 0, math.Inf(1)
 	return false
@@ -75,7 +92,11 @@ func (s *servo) observe(slack, elapsed float64) (skip bool) {
 func clampSkew(skew float64) float64 { return max(-maxSkew, min(maxSkew, skew)) }
 
 func (s *servo) underrun() {
-	s.cushion = min(maxCushion, max(firstCushion, s.cushion*cushionGrowth))
+	growth := cushionGrowth
+	if s.memory == minMemory {
+		growth = loneGrowth
+	}
+	s.cushion = min(maxCushion, max(s.first, s.cushion*growth))
 	s.memory = min(maxMemory, s.memory*cushionGrowth)
 }
 

@@ -33,7 +33,7 @@ func newGuide(v *View) *guide {
 	g.take.SetLit(true)
 	g.progress = kit.NewProgress(func() float64 { return v.desk.Guide.Progress })
 	keys := kit.Row(look.Gap, kit.Grow(kit.Middle(kit.AtLeast(0, 8, g.progress))), g.take, kit.NewKey("Cancel", nil, v.desk.CancelGuide))
-	g.object = container.NewStack(kit.NewPlate(look.Scope), kit.Pad(12, 4, kit.Column(2, g.title, kit.Grow(g.advice), keys)))
+	g.object = container.NewStack(kit.NewPlate(look.Scope), kit.Pad(12, 6, kit.Column(4, g.title, kit.Grow(g.advice), keys)))
 	return g
 }
 

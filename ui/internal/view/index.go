@@ -68,7 +68,9 @@ func newIndex(v *View) *index {
 // grows with the window, to be read from the back of a hall.
 type figureLayout struct{ number *kit.Text }
 
-func (figureLayout) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(560, 102) }
+func (figureLayout) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return fyne.NewSize(560, max(102, objects[2].MinSize().Height))
+}
 
 func (l figureLayout) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	const leastWidth, textShare = 180, 0.22

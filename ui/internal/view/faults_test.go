@@ -1,6 +1,7 @@
 package view
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -29,6 +30,26 @@ func TestAFaultyChannelIsFlaggedAndNamed(t *testing.T) {
 			r.wantAmongNotices(c.told)
 		})
 	}
+}
+
+func TestAProcessedChannelComesWithTheChannelsThatAvoidIt(t *testing.T) {
+	const mics, late = 4, testRate / 50
+	m := mixture(t, scene.Spec{Mics: mics, Sources: 2, Duration: 7 * time.Second, RT60: 150 * time.Millisecond, Noise: 0.001})
+	var samples []float32
+	for frame := late; frame < m.Frames(); frame++ {
+		var sum float32
+		for _, v := range m.Samples[(frame-late)*mics:][:mics] {
+			sum += v
+		}
+		gain := 0.2 * math.Pow(3, math.Sin(5*float64(frame)/testRate))
+		samples = append(append(samples, sum*float32(gain)), m.Samples[frame*mics:][:mics]...)
+	}
+	r := liveRig(t, mics+1, separator.GCCA)
+	r.play(samples)
+	r.want("processed")
+	r.wantAmongNotices("Input 1 is the array's own mix")
+	r.tap("Use channels 2,3,4,5")
+	r.until("it runs without it", func() bool { return r.desk.Running() && slices.Equal(r.desk.Channels, []int{1, 2, 3, 4}) })
 }
 
 // wantAmongNotices dismisses notices until one has the words.

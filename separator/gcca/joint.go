@@ -1,8 +1,6 @@
 package gcca
 
 import (
-	"math"
-
 	"unbraid/separator"
 	"unbraid/separator/internal/dense"
 	"unbraid/separator/internal/unmix"
@@ -35,16 +33,17 @@ const (
 // and generalised least squares solves them, with the errors' covariance
 // measured from block to block. Lag 0 gives the weights but no equation, so the
 // noise's variance is never needed. The step is that of U-WEDGE (Tichavský and
-// Yeredor 2009).
+// Yeredor 2009), but for the errors in c_jj and c_ii: see equations.
 type joint struct {
-	lags   lagList
-	count  int              // of nonzero lags
-	sums   [][]dense.Matrix // by row, then nonzero lag; between microphones
-	seen   [][]dense.Matrix // the same between rows
-	pairs  unmix.Pairs
-	doubt  dense.Matrix // by pair: the deviation of its leaks
-	power  []steadyPower
-	rowsUp bool // whether the rows have had their start
+	lags    lagList
+	count   int              // of nonzero lags
+	sums    [][]dense.Matrix // by row, then lag; between microphones
+	seen    [][]dense.Matrix // the same between rows
+	pairs   unmix.Pairs
+	doubt   dense.Matrix // by pair: the deviation of its leaks
+	power   []steadyPower
+	weighed dense.Matrix // by row: the row as it was when its sums began
+	rowsUp  bool         // whether the rows have had their start
 
 	factor  dense.Matrix
 	columns dense.Matrix // c_ij, c_jj and c_ii of each equation
@@ -54,11 +53,12 @@ func newJoint(mics int) *joint {
 	const equations = 2 * separator.MaxLags
 	c := &joint{
 		pairs: unmix.NewPairs(mics, equations), doubt: dense.New(mics, mics), power: make([]steadyPower, mics),
-		factor: dense.New(equations, equations), columns: dense.New(3, equations),
+		weighed: dense.New(mics, mics),
+		factor:  dense.New(equations, equations), columns: dense.New(3, equations),
 	}
 	for range mics {
-		c.sums = append(c.sums, dense.NewStack(separator.MaxLags, mics))
-		c.seen = append(c.seen, dense.NewStack(separator.MaxLags, mics))
+		c.sums = append(c.sums, dense.NewStack(separator.MaxLags+1, mics))
+		c.seen = append(c.seen, dense.NewStack(separator.MaxLags+1, mics))
 	}
 	return c
 }
@@ -72,13 +72,20 @@ func (c *joint) Observe(m *unmix.Model) {
 	var weight [separator.MaxMics]float64
 	floor := quietest * m.Power
 	for _, i := range m.Rows {
+		if m.Streaming() && c.hasTurned(m, i) {
+			c.Renew(i)
+		}
 		fresh := c.power[i].value == 0
-		weight[i] = 1 / c.power[i].follow(m.RowPower(i)+floor)
+		if fresh {
+			copy(c.weighed[i], m.W[i])
+		}
+		weight[i] = 1 / c.power[i].follow(m.RowPower(i)+floor*m.NoiseGain(i))
 		if m.Streaming() && (fresh || m.Learnt() < evenTime) {
 			c.weighEvenly(m, i)
 			continue
 		}
-		for k, sum := range c.sums[i][:c.count] {
+		c.sums[i][0].Blend(m.Keep, weight[i]*weight[i], m.Block[0]) // it stands for the others' variance
+		for k, sum := range c.sums[i][1 : c.count+1] {
 			sum.Blend(m.Keep, weight[i], m.Block[k+1])
 		}
 	}
@@ -91,9 +98,17 @@ func (c *joint) Observe(m *unmix.Model) {
 	}
 }
 
+// hasTurned reports whether row i now carries so different a sound that its sums
+// were weighed by the wrong power.
+func (c *joint) hasTurned(m *unmix.Model, i int) bool {
+	const leastShared = 0.7 // of its power
+	shared := m.Mean[0].Form(m.W[i], c.weighed[i])
+	return shared*shared < leastShared*m.Autocorrelation(i, 0)*m.Mean[0].Form(c.weighed[i], c.weighed[i])
+}
+
 func (c *joint) Leaks(m *unmix.Model, leak dense.Matrix) {
 	for _, i := range m.Rows {
-		for k, sum := range c.sums[i][:c.count] {
+		for k, sum := range c.sums[i][:c.count+1] {
 			m.Project(c.seen[i][k], sum)
 		}
 	}
@@ -130,7 +145,7 @@ func (c *joint) solve(i, j int) (float64, float64) {
 	n := 2 * c.count
 	cross, ofJ, ofI := c.columns[0][:n], c.columns[1][:n], c.columns[2][:n]
 	for half, row := range [2]int{i, j} {
-		for k, seen := range c.seen[row][:c.count] {
+		for k, seen := range c.seen[row][1 : c.count+1] {
 			a := half*c.count + k
 			cross[a], ofJ[a], ofI[a] = seen[i][j], seen[j][j], seen[i][i]
 		}
@@ -138,12 +153,14 @@ func (c *joint) solve(i, j int) (float64, float64) {
 	for _, column := range c.columns {
 		c.factor[:n].SolveLower(column)
 	}
-	const damping = 1 + 1e-6 // keeps the step finite for sources that are exactly alike
-	jj, ii, ij := damping*dense.Dot(ofJ, ofJ), damping*dense.Dot(ofI, ofI), dense.Dot(ofJ, ofI)
-	det := jj*ii - ij*ij
-	c.doubt[i][j] = math.Sqrt(math.Sqrt(jj*ii) / det)
-	alongJ, alongI := dense.Dot(cross, ofJ), dense.Dot(cross, ofI)
-	return unmix.Finite((ii*alongJ - ij*alongI) / det), unmix.Finite((jj*alongI - ij*alongJ) / det)
+	var e equations
+	e.setData(c.columns, n)
+	for _, row := range [2]int{i, j} {
+		level := c.seen[row][0]
+		e.addErrors(level[i][i], level[j][j], level[i][j])
+	}
+	c.doubt[i][j] = e.doubt()
+	return e.solve().leaks()
 }
 
 // Start solves the paper's eigenproblem, with the first lag below and the sum
@@ -192,10 +209,11 @@ func (c *joint) Reset() { c.rowsUp = false }
 // weighEvenly sets row i's sums as if its power had been constant so far. That
 // is the best guess for a time when the row was not there, or not yet right.
 func (c *joint) weighEvenly(m *unmix.Model, i int) {
-	weight := m.Blocks() / (m.Autocorrelation(i, 0) + quietest*m.Mean[0].Trace())
-	for k, sum := range c.sums[i][:c.count] {
-		sum.Blend(0, weight, m.Mean[k+1])
+	weight := m.Blocks() / (m.Autocorrelation(i, 0) + quietest*m.Mean[0].Trace()*m.NoiseGain(i))
+	for k, sum := range c.sums[i][:c.count+1] {
+		sum.Blend(0, weight, m.Mean[k])
 	}
+	c.sums[i][0].Blend(0, weight*weight*m.WeightSum/m.Blocks(), m.Mean[0])
 }
 
 // steadyPower follows a row's power and averages away the changes that chance

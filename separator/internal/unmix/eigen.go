@@ -42,8 +42,9 @@ func (m *Model) Diagonalise(num, den dense.Matrix) {
 	eigen.VectorsTo(&vectors)
 	rows.Mul(vectors.T(), &white)
 	for a, i := range m.Rows {
+		power := m.power(i)
 		copy(m.W[i], rows.RawRowView(a))
-		dense.Normalise(m.W[i])
+		m.setPower(i, power)
 	}
 }
 

@@ -53,7 +53,11 @@ type Model struct {
 
 	// Rows lists the rows of W in use. A row keeps its number while it lives.
 	Rows []int
-	W    dense.Matrix // demixing rows, of unit length
+	// W is the demixing rows. A row keeps its power in Mean as it turns, so that
+	// statistics between rows stay comparable. At a fixed length, a row that
+	// turns to a weak direction would lose most of its power, and its past would
+	// drown its present for many times the memory.
+	W dense.Matrix
 
 	// Mean is the microphones' covariance at each lag: the sum over blocks,
 	// each times its Weight, fading by Keep per block.
@@ -73,6 +77,9 @@ type Model struct {
 	learnt    float64      // seconds of sound in Mean
 	blocks    float64      // the number of blocks that Mean is worth
 	logLevel  float64      // of the recent power of all microphones together
+	pastLevel float64      // the mean logLevel at which the blocks in Mean were weighed
+	outgrown  float64      // the part of the past that the present block discards
+	beta      float64
 	// share and shareSquared sum the blocks' parts in Mean, and their squares.
 	share, shareSquared float64
 
@@ -92,7 +99,9 @@ func newModel(mics, blockFrames int, c Criterion) *Model {
 
 // Keeping is the part of a running sum that a block leaves, for a forgetting
 // factor per sample.
-func (m *Model) Keeping(beta float64) float64 { return math.Pow(beta, float64(m.BlockFrames)) }
+func (m *Model) Keeping(beta float64) float64 {
+	return (1 - m.outgrown) * math.Pow(beta, float64(m.BlockFrames))
+}
 
 // Project sets dst to the covariance between rows, given that between microphones.
 func (m *Model) Project(dst, cov dense.Matrix) {
@@ -111,7 +120,7 @@ func (m *Model) Autocorrelation(i, k int) float64 { return m.Mean[k].Form(m.W[i]
 
 // tune passes p to the criterion. Statistics of other lags are of no use.
 func (m *Model) tune(p *separator.Params) {
-	m.Keep = m.Keeping(p.BetaY)
+	m.beta, m.Keep = p.BetaY, m.Keeping(p.BetaY)
 	if lags := m.criterion.Tune(p); !slices.Equal(lags, m.Lags) {
 		m.Lags = append(m.Lags[:0], lags...)
 		m.forget()
@@ -155,6 +164,16 @@ func (m *Model) loud() float64 {
 	return aboveLevel * math.Exp(m.logLevel)
 }
 
+// outgrow discards some of the past while the level is well above that at which
+// the past was weighed. Otherwise the hiss before the first word would count as
+// much as speech, and hide a weak direction for several times the memory.
+func (m *Model) outgrow() {
+	const margin, pace = 0.8, 0.2 // a natural logarithm of power; per block and unit of that
+	m.pastLevel += (m.logLevel - m.pastLevel) / (m.Keep*m.blocks + 1)
+	m.outgrown = 1 - math.Exp(-pace*max(0, m.logLevel-m.pastLevel-margin))
+	m.Keep = m.Keeping(m.beta)
+}
+
 // observe adds the present block to the statistics.
 func (m *Model) observe(weight float64) {
 	m.Weight, m.WeightSum = weight, m.Keep*m.WeightSum+weight
@@ -189,13 +208,27 @@ func (m *Model) step() float64 {
 	gain := min(1, maxStep/size)
 	m.scratch.Set(m.W)
 	for _, i := range m.Rows {
+		power := m.power(i)
 		for _, j := range m.Rows {
 			dense.AddScaled(m.W[i], -gain*m.leak[i][j], m.scratch[j])
 		}
-		dense.Normalise(m.W[i])
+		m.setPower(i, power)
 	}
 	return size
 }
+
+// power is row i's in Mean, with the subspace's loading, so that it is never zero.
+func (m *Model) power(i int) float64 {
+	return m.Autocorrelation(i, 0) + loading*m.Mean[0].Trace()*m.NoiseGain(i)
+}
+
+func (m *Model) setPower(i int, power float64) { dense.Scale(m.W[i], math.Sqrt(power/m.power(i))) }
+
+// NoiseGain is the power that row i gives white noise of unit power.
+func (m *Model) NoiseGain(i int) float64 { return dense.Dot(m.W[i], m.W[i]) }
+
+// limitedGain is gain, within what sound from a new direction may get.
+func (m *Model) limitedGain(i int) float64 { return min(m.gain(i), maxNorm/math.Sqrt(m.NoiseGain(i))) }
 
 // leakSize is the largest amplitude of all that leaks into one row, relative
 // to the row's own.

@@ -147,7 +147,7 @@ func (o *outputs) scale(m *Model) {
 		if i == vacant {
 			continue
 		}
-		gain := min(m.gain(i), maxNorm)
+		gain := m.limitedGain(i)
 		if power := m.Autocorrelation(i, 0); power*gain*gain > ceiling {
 			gain = math.Sqrt(ceiling / power)
 		}

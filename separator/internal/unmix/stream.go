@@ -34,6 +34,7 @@ type Stream struct {
 	heard   [separator.MaxMics]int // scratch for Status
 
 	wait      float64 // seconds of sound until the rows move
+	rest      int     // blocks until the next step
 	untilSort float64 // seconds of sound until the outputs are sorted; 0 if they are
 }
 
@@ -82,16 +83,16 @@ func (s *Stream) learn() {
 	if m.learnt == 0 {
 		s.restart()
 	}
-	m.observe(1 / (m.Power + m.loud())) // the level does not matter, and a burst counts no more than loud speech
+	weight := 1 / (m.Power + m.loud()) // the level does not matter, and a burst counts no more than loud speech
+	m.outgrow()
+	m.observe(weight)
 	if s.change.changed(m) {
 		m.forget()
 		return
 	}
-	if s.wait -= blockTime; s.wait > 0 || !m.span() {
+	if s.wait -= blockTime; s.wait > 0 || !s.move() {
 		return
 	}
-	m.step()
-	m.findMixing()
 	s.outputs.measure(m)
 	s.outputs.seat(m)
 	s.sortWhenDue()
@@ -99,10 +100,29 @@ func (s *Stream) learn() {
 	s.outputs.fill(m)
 }
 
+// move takes a step if one is due, and reports whether there are rows to go by.
+// A step's work grows as the fourth power of the rows, and in a room every
+// microphone has one, so many rows rest between steps.
+func (s *Stream) move() bool {
+	const restlessRows = 6
+	m := s.model
+	if s.rest > 0 {
+		s.rest--
+		return true
+	}
+	if !m.span() {
+		return false
+	}
+	m.step()
+	m.findMixing()
+	s.rest = (len(m.Rows)*len(m.Rows) - 1) / (restlessRows * restlessRows)
+	return true
+}
+
 // restart prepares for statistics that begin afresh.
 func (s *Stream) restart() {
 	s.change.reset()
-	s.wait = warmUp
+	s.wait, s.rest = warmUp, 0
 	if len(s.model.Rows) > 0 {
 		s.wait = rewarm
 	}
@@ -152,7 +172,7 @@ func (s *Stream) Use(mics separator.MicSet) {
 		Mask(filter, mics)
 		if i != vacant {
 			clear(filter)
-			dense.AddScaled(filter, min(s.model.gain(i), maxNorm), s.model.W[i])
+			dense.AddScaled(filter, s.model.limitedGain(i), s.model.W[i])
 		}
 	}
 }

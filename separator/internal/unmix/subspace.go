@@ -109,7 +109,8 @@ func (m *Model) span() bool {
 	}
 	kept := m.Rows[:0]
 	for _, i := range m.Rows {
-		if s.confine(m.W[i], rank, len(kept)) {
+		if power := m.power(i); s.confine(m.W[i], rank, len(kept)) {
+			m.setPower(i, power)
 			kept = append(kept, i)
 		}
 	}
@@ -129,7 +130,6 @@ func (s *subspace) confine(w []float64, rank, n int) bool {
 	s.directions[rank:].Reject(v)
 	copy(w, v)
 	s.root.SolveUpper(w)
-	dense.Normalise(w)
 	s.basis[:n].Reject(v)
 	return dense.Normalise(v) > independent
 }
@@ -230,9 +230,6 @@ func (m *Model) use(mics separator.MicSet) {
 	}
 	m.Rows = kept
 	m.dual(m.W, m.mixing, m.mixing)
-	for _, i := range m.Rows {
-		dense.Scale(m.mixing[i], dense.Normalise(m.W[i]))
-	}
 	m.forget()
 }
 

@@ -42,7 +42,7 @@ func (c *changeWatch) changed(m *Model) bool {
 // crosstalk is about the largest gain with which a loud source is in another row.
 func (c *changeWatch) crosstalk(m *Model) float64 {
 	const settled = 2 // seconds; a new row is expected to leak
-	total := 0.05 * math.Abs(m.Mean[1].Trace()) * (1 - m.Keep) / float64(len(m.W))
+	total := 0.05 * math.Abs(m.Mean[1].Trace()) * (1 - m.Keep/(1-m.outgrown)) / float64(len(m.W))
 	largest := 0.0
 	for n, i := range m.Rows {
 		total += math.Abs(c.recent[i][i]) * m.gain(i) * m.gain(i)

@@ -14,6 +14,9 @@ const (
 	defaultShortRate = 16000 // CCA's lag is one sample at this rate
 )
 
+// roomMemory is Room's, in seconds of each talker's own speech.
+const roomMemory = 12.0
+
 // Controls says which Params a method reads. Every method reads Sources,
 // Denoise and Freeze.
 type Controls struct {
@@ -44,7 +47,8 @@ func (p Params) Controls() Controls {
 	case GCCA, CCA:
 		c.BetaY, c.Lags = true, true
 	default:
-		c.Lookahead = true
+		c.Lookahead, c.Mu, c.BetaY = true, true, true
+		c.MinMu, c.MaxMu, c.MinBeta = 1e-6, 4e-3, 0.9999
 	}
 	return c
 }
@@ -85,7 +89,11 @@ func (p Params) defaultSteps(rate int) (mu, beta float64) {
 		paper := Paper()
 		return paper.Mu, paper.BetaY
 	}
-	return 1 / (defaultStepTime * float64(rate)), 1 - 1/(defaultMemory*float64(rate))
+	memory := defaultMemory
+	if p.Method == Room || p.Method == Auto {
+		memory = roomMemory
+	}
+	return 1 / (defaultStepTime * float64(rate)), 1 - 1/(memory*float64(rate))
 }
 
 // defaultLags are spaced geometrically for GCCA: short lags tell spectral

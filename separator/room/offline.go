@@ -6,137 +6,134 @@ import (
 	"runtime"
 
 	"unbraid/separator"
+	"unbraid/separator/room/internal/crew"
+	"unbraid/separator/room/internal/fir"
+	"unbraid/separator/room/internal/grid"
 )
 
 const (
-	// longestScene, in seconds, bounds the sound that waits in memory for its filters.
-	longestScene = 40
-	// offlineMemory is the seconds of frames that those filters are learnt from.
-	offlineMemory = 45
-	offlineNews   = 0.15 // of the history must be new to learn, before the end of a scene
-	offlineSweeps = 4    // at the end of a scene
+	// longestWait, in seconds, bounds the sound that waits in memory for its filters.
+	longestWait = 30
+	// Sound is filtered once any talker's memory of it has faded by this logarithm,
+	// which puts it about in the middle of what the filters were learnt from.
+	ripeAge = 0.7
+	// Memory reaches both ways, so it is this many times as long.
+	offlineMemory = 3
+	offlineNews   = 0.25
 )
 
 // Offline separates a whole recording, in memory that does not grow with its
-// length. It cuts the recording into scenes, at moves and at least every 40 s,
-// and filters each scene with what was learnt by its end, looking ahead as far
-// as helps. It reads the recording once. Its Status is always zero, and is there
-// so that all methods have one signature.
+// length. It learns as a stream does, but holds each sound back until as much
+// has been heard after it as helps, and its filters look far ahead. It reads the
+// recording once. The Status has the talkers as they are at the end.
 func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, in separator.Recording, emit separator.Emit) (separator.Status, error) {
 	if err := validate(shape, &p); err != nil {
 		return separator.Status{}, err
 	}
-	take := newTake(shape, mics, in.Frames(), emit)
-	defer take.learner.crew.close()
-	for {
-		err := take.listen(in)
-		if errors.Is(err, io.EOF) {
-			return separator.Status{}, take.finish()
-		}
-		if err == nil {
-			err = take.study()
-		}
-		if err != nil {
-			return separator.Status{}, err
-		}
-	}
+	workers, pace := crew.New(runtime.GOMAXPROCS(0)), paceOf(&p, shape.Rate)
+	defer workers.Close()
+	t := &take{study: newStudy(grid.New(shape), p.Sources > 0, workers)}
+	t.news, t.learner.Memory = offlineNews, offlineMemory*pace.memory
+	t.use(mics & separator.AllMics(shape.Mics))
+	t.designer = newDesigner(t.study, t.Size/2, workers)
+	t.painter = fir.NewPainter(&t.designer.filter, emit)
+	t.waiting = make([]float32, 0, (int(min(int64(longestWait*shape.Rate), max(in.Frames(), 0)))+2*t.Hop())*shape.Mics)
+	err := t.run(in)
+	status := separator.Status{HeldBeta: pace.heldBeta}
+	t.describe(&status.Talkers)
+	return status, err
 }
 
 // take is the state of an offline run.
 type take struct {
-	*layout
-	learner *learner
-	painter *painter
-	filter  separator.Filter
-	scene   int       // frames in a scene without moves
-	waiting []float32 // heard but not yet filtered
-	heard   int       // frames in all
+	*study
+	designer *designer
+	painter  *fir.Painter
+	waiting  []float32 // heard but not yet filtered
+	painted  int       // hops before those
+	ages     []float32 // of each hop that waits, when the next was learnt
 }
 
-func newTake(shape separator.Shape, mics separator.MicSet, frames int64, emit separator.Emit) *take {
-	l := newLayout(shape)
-	longest := int64(longestScene * shape.Rate)
-	frames = max(frames, int64(l.frame))
-	slots := min(l.hops(offlineMemory), int(frames/int64(l.hop))+moveSpan)
-	t := &take{
-		layout: &l, learner: newLearner(&l, slots, runtime.GOMAXPROCS(0), l.size/2),
-		scene: int(frames/((frames+longest-1)/longest)) + 1,
-	}
-	t.learner.use(mics & separator.AllMics(shape.Mics))
-	refit := t.learner.refit
-	t.filter.Resize(l.Mics, l.Sources, refit.ahead+refit.behind, refit.ahead)
-	passThrough(&t.filter, t.learner.mics)
-	t.painter = newPainter(&t.filter, emit)
-	t.waiting = make([]float32, 0, (t.scene+(hopsPerUpdate+1)*l.hop)*l.Mics)
-	return t
-}
-
-// listen reads up to the next update.
-func (t *take) listen(in separator.Recording) error {
-	for end := len(t.waiting) + hopsPerUpdate*t.hop*t.Mics; len(t.waiting) < end; {
-		space := t.waiting[len(t.waiting):end]
+func (t *take) run(in separator.Recording) error {
+	for {
+		space := t.waiting[len(t.waiting):][:t.hopLeft*t.Mics]
 		frames, err := in.Read(space)
+		if errors.Is(err, io.EOF) {
+			return t.finish()
+		} else if err != nil {
+			return err
+		}
+		t.waiting = t.waiting[:len(t.waiting)+frames*t.Mics]
+		if _, due := t.hear(space[:frames*t.Mics]); due {
+			err = t.learn()
+		}
+		if hop := t.Hop() * t.Mics; err == nil && len(t.waiting)+hop > cap(t.waiting) {
+			err = t.paint(len(t.waiting) / hop / 2)
+		}
 		if err != nil {
 			return err
 		}
-		t.learner.hear(space[:frames*t.Mics])
-		t.waiting, t.heard = t.waiting[:len(t.waiting)+frames*t.Mics], t.heard+frames
 	}
-	return nil
 }
 
-// study follows the recording, and ends the scene when it is time.
-func (t *take) study() error {
-	n := t.learner
-	if when, sure := n.moves.moved(n); sure {
-		if err := t.endAtMove(when); err != nil {
-			return err
+// learn makes a sweep, and filters what is ripe.
+func (t *take) learn() error {
+	for k := range t.tracker.Talkers {
+		talker := &t.tracker.Talkers[k]
+		if t.seats[k] != 0 && t.seats[k] != talker.Seat && !talker.Corrected {
+			// The filters of the seat that was left are about to go.
+			if err := t.paint(talker.Since - t.painted); err != nil {
+				return err
+			}
 		}
 	}
-	n.forgetBangs()
-	if n.due(offlineNews) {
-		n.learn(n.usualSweeps(), false)
+	from := t.swept
+	t.sweep()
+	first := max(t.swept-pendingFrames, from)
+	for number := t.painted + len(t.ages); number < t.swept; number++ {
+		var age float32
+		for k := 0; k < len(t.tracker.Talkers) && number >= first; k++ {
+			age = max(age, t.learner.Ageing(t.learner.Cue(number), k))
+		}
+		t.ages = append(t.ages, age)
 	}
-	if len(t.waiting) < t.scene*t.Mics {
+	// Once the oldest is overripe, all are filtered that are not far from ripe.
+	hops, age := 0, float32(0)
+	for at := len(t.ages) - 1; at >= 0; at-- {
+		if age += t.ages[at]; hops == 0 && age > ripeAge*2/3 {
+			hops = at + 1
+		}
+	}
+	if age < ripeAge*4/3 {
 		return nil
 	}
-	return t.endScene(t.scene)
+	return t.paint(hops)
 }
 
-// endAtMove ends the scene, and hears again what came after the move.
-func (t *take) endAtMove(when move) error {
-	n := t.learner
-	n.forget(when.from, n.history.now)
-	// Frame n is the sound from hop n+1-hopsPerFrame up to hop n+1.
-	start := t.heard - len(t.waiting)/t.Mics
-	if err := t.endScene(max(when.from*t.hop-start, 0)); err != nil {
-		return err
+// paint filters the first hops that wait.
+func (t *take) paint(hops int) error {
+	if hops <= 0 {
+		return nil
 	}
-	start = t.heard - len(t.waiting)/t.Mics
-	next := min(max(when.to+1-hopsPerFrame, (start+t.hop-1)/t.hop), t.heard/t.hop)
-	n.history.restartAt(next)
-	n.measured = 0
-	n.hear(t.waiting[max(next*t.hop-start, 0)*t.Mics:])
-	return nil
-}
-
-// endScene learns as well as it can and filters the first frames that wait.
-func (t *take) endScene(frames int) error {
-	if n := t.learner; n.ready() && frames > 0 {
-		n.learn(offlineSweeps, true)
-		n.refit.reset()
-		if !n.filters(&t.filter, 0) {
-			passThrough(&t.filter, n.mics)
-		}
+	samples := min(hops*t.Hop()*t.Mics, len(t.waiting))
+	if !t.designer.design() {
+		t.study.reset()
+		t.designer.design()
 	}
-	err := t.painter.paint(t.waiting[:frames*t.Mics])
-	t.waiting = t.waiting[:copy(t.waiting, t.waiting[frames*t.Mics:])]
+	err := t.painter.Paint(t.waiting[:samples], t.outputs())
+	t.waiting, t.painted = t.waiting[:copy(t.waiting, t.waiting[samples:])], t.painted+hops
+	t.ages = t.ages[:copy(t.ages, t.ages[min(hops, len(t.ages)):])]
 	return err
 }
 
 func (t *take) finish() error {
-	if err := t.endScene(len(t.waiting) / t.Mics); err != nil {
+	if t.tracker.Review(); t.due() || len(t.tracker.Talkers) > 0 {
+		if err := t.learn(); err != nil {
+			return err
+		}
+	}
+	if err := t.paint(len(t.waiting)/t.Hop()/t.Mics + 1); err != nil {
 		return err
 	}
-	return t.painter.flush()
+	return t.painter.Flush()
 }

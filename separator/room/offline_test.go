@@ -39,7 +39,7 @@ func matches(t *testing.T, out []float32, mix *scene.Mixture, from, to, want flo
 }
 
 func TestOfflineSeparatesFromTheFirstSecondAndAcrossScenes(t *testing.T) {
-	const length = longestScene + 4
+	const length = longestWait + 4
 	mix := contract.Build(t, reverberant(3, 2, length, 8))
 	out := contract.Offline(Offline).Run(t, mix, separator.Params{})
 	first := matches(t, out, mix, 0, 2, 15)
@@ -62,12 +62,12 @@ func TestOfflineServesBothSidesOfAMove(t *testing.T) {
 
 func TestOfflinePassesWhatIsTooShortToLearnFrom(t *testing.T) {
 	mix := contract.Build(t, reverberant(2, 2, 1, 9))
-	for _, frames := range []int{0, 1, 100, testRate / 2} {
+	for _, frames := range []int{0, 1, 100, testRate / 4} {
 		short := *mix
 		short.Samples = mix.Samples[len(mix.Samples)-2*frames:]
 		for i, got := range contract.Offline(Offline).Run(t, &short, separator.Params{}) {
-			if diff := got - short.Samples[i]; !(diff*diff < 1e-10) {
-				t.Fatalf("of %d frames, sample %d is %g, want %g", frames, i, got, short.Samples[i])
+			if diff := got - short.Samples[i]*float32(1-i%2); !(diff*diff < 1e-10) {
+				t.Fatalf("of %d frames, sample %d is %g: the first output must be the first microphone, and the other silent", frames, i, got)
 			}
 		}
 	}

@@ -5,86 +5,136 @@ import (
 	"time"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/crew"
+	"unbraid/separator/room/internal/fir"
+	"unbraid/separator/room/internal/grid"
 )
 
 // lesson is what the audio path hands over for one update, and gets back.
 type lesson struct {
 	samples []float32 // heard since the last lesson
 	mics    separator.MicSet
+	pace    pace
 	reset   bool
-	bank    *bank // to write the new filters to
-	learnt  bool  // whether they were written
+	bank    *fir.Bank // to write the new filters to
+
+	learnt  bool // whether they were written
+	talkers [separator.MaxMics]separator.Talker
+	took    time.Duration
 }
 
-// tutor runs lessons, at once or on a goroutine of its own. That goroutine
-// polls, because waking it would take a lock on the audio path.
+// tutor runs lessons on a goroutine of its own.
 type tutor struct {
 	lesson
-	learner    *learner
-	partition  partition
-	background bool
+	study     *study
+	designer  *designer
+	partition fir.Partition
+	crew      *crew.Crew
+
+	// inUse follows the designer's filters as fast as μ says. gap is the share of
+	// the way that is left.
+	inUse   separator.Filter
+	outputs int
+	gap     float32
+
 	busy       atomic.Bool // the lesson belongs to the tutor while this is set
-	stop, done chan struct{}
+	wake, done chan struct{}
+	ended      chan struct{}
 }
 
-const (
-	pollEvery  = 5 * time.Millisecond
-	newsShare  = 0.03 // of the history must be new for a lesson to learn
-	refitSteps = 8
-)
+const pollEvery = 5 * time.Millisecond
 
-func (t *tutor) runInBackground() {
-	t.background, t.stop, t.done = true, make(chan struct{}), make(chan struct{})
-	tick := time.NewTicker(pollEvery)
-	go func() {
-		defer close(t.done)
-		defer tick.Stop()
-		for {
-			select {
-			case <-t.stop:
-				return
-			case <-tick.C:
-				if t.busy.Load() {
-					t.teach()
-					t.busy.Store(false)
-				}
+func newTutor(g grid.Grid, announced bool, ahead, cores int) *tutor {
+	t := &tutor{crew: crew.New(cores), wake: make(chan struct{}, 1), done: make(chan struct{}, 1), ended: make(chan struct{})}
+	t.study = newStudy(g, announced, t.crew)
+	t.designer = newDesigner(t.study, ahead, t.crew)
+	f := &t.designer.filter
+	t.partition = fir.NewPartition(g.Shape, f.Taps)
+	t.inUse.Resize(f.Mics, f.Sources, f.Taps, f.Delay)
+	t.startOver()
+	return t
+}
+
+// serve runs a lesson each time that it is woken, and says when it is done.
+func (t *tutor) serve() {
+	defer close(t.ended)
+	for range t.wake {
+		t.teach()
+		t.done <- struct{}{}
+	}
+}
+
+// poll runs a lesson whenever it finds busy set: waking it would take a lock
+// on the audio path.
+func (t *tutor) poll(tick *time.Ticker) {
+	defer close(t.ended)
+	defer tick.Stop()
+	for {
+		select {
+		case <-t.wake:
+			return
+		case <-tick.C:
+			if start := time.Now(); t.busy.Load() {
+				t.teach()
+				t.took = time.Since(start)
+				t.busy.Store(false)
 			}
 		}
-	}()
-}
-
-func (t *tutor) start() {
-	if t.background {
-		t.busy.Store(true)
-		return
-	}
-	t.teach()
-}
-
-func (t *tutor) teach() {
-	n := t.learner
-	n.use(t.mics)
-	if t.reset {
-		n.reset()
-	}
-	n.hear(t.samples)
-	if when, sure := n.moves.moved(n); sure {
-		n.forget(0, when.to)
-	}
-	n.forgetBangs()
-	if t.learnt = false; !n.due(newsShare) {
-		return
-	}
-	n.learn(n.usualSweeps(), true)
-	if t.learnt = n.filters(&t.bank.filter, refitSteps); t.learnt {
-		t.partition.prepare(t.bank)
 	}
 }
 
 func (t *tutor) close() {
-	if t.background {
-		close(t.stop)
-		<-t.done
+	close(t.wake)
+	<-t.ended
+	t.crew.Close()
+}
+
+func (t *tutor) startOver() {
+	t.study.reset()
+	t.designer.design()
+	t.outputs, t.gap = 1, 0
+	copy(t.inUse.Coefs[:t.inUse.Mics*t.inUse.Taps], t.designer.filter.Coefs)
+}
+
+func (t *tutor) teach() {
+	s := t.study
+	changed := t.reset || t.mics != s.mics && len(s.tracker.Talkers) == 0
+	s.learner.Memory = t.pace.memory
+	if s.use(t.mics); changed {
+		t.startOver()
 	}
-	t.learner.crew.close()
+	swept := false
+	for rest, due := t.samples, false; len(rest) > 0; {
+		if rest, due = s.hear(rest); due {
+			s.sweep()
+			swept = true
+		}
+	}
+	if swept {
+		if t.gap = 1; !t.designer.design() {
+			t.startOver()
+			changed = true
+		}
+	}
+	if t.learnt = changed || t.gap > 0; t.learnt {
+		t.glide(float32(len(t.samples)/s.Mics) / float32(s.Rate))
+	}
+	s.describe(&t.talkers)
+}
+
+// glide moves the filters in use towards the newest for so many seconds, and
+// writes them to the bank.
+func (t *tutor) glide(seconds float32) {
+	const arrived = 0.03
+	size, outputs := t.inUse.Mics*t.inUse.Taps, t.study.outputs()
+	coefs := t.inUse.Coefs[:outputs*size]
+	clear(coefs[min(t.outputs, outputs)*size:])
+	left := grid.Exp(-seconds / t.pace.glide)
+	if t.gap *= left; t.gap < arrived {
+		t.gap, left = 0, 0
+	}
+	simd.Blend(coefs, left, coefs, 1-left, t.designer.filter.Coefs, 0)
+	t.outputs = outputs
+	t.partition.Prepare(t.bank, coefs)
 }

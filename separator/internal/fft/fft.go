@@ -102,24 +102,33 @@ func (f *FFT) Len() int { return len(f.work) }
 
 // Forward writes the spectrum of samples to every stride-th element of dst.
 func (f *FFT) Forward(dst []simd.Complex, stride int, samples []float32) {
+	f.forward(samples)
+	for g := range f.work {
+		dst[g*stride] = f.work[g]
+	}
+}
+
+func (f *FFT) forward(samples []float32) {
 	late := samples[f.Len()*simd.Lanes:]
 	for g := range f.work {
 		f.work[g].Re, f.work[g].Im = simd.Real(samples[g*simd.Lanes:]), simd.Real(late[g*simd.Lanes:])
 	}
 	simd.Mul(f.work, f.work, f.shift)
 	f.transform()
-	for g := range f.work {
-		dst[g*stride] = f.work[g]
-	}
 }
 
 // Inverse writes to samples the signal whose spectrum is every stride-th
 // element of src.
 func (f *FFT) Inverse(samples []float32, src []simd.Complex, stride int) {
-	// Exchanging real and imaginary parts before and after inverts a DFT.
 	for g := range f.work {
 		f.work[g].Re, f.work[g].Im = src[g*stride].Im, src[g*stride].Re
 	}
+	f.inverse(samples)
+}
+
+// inverse needs work with its real and imaginary parts exchanged: doing that
+// before and after inverts a DFT.
+func (f *FFT) inverse(samples []float32) {
 	f.transform()
 	simd.Mul(f.work, f.work, f.unfold)
 	late := samples[f.Len()*simd.Lanes:]

@@ -13,19 +13,19 @@ const leastPower, mostPower = 1e-18, 1e18
 // Framer cuts an interleaved stream into overlapping Hann-windowed frames. The
 // stream counts as silent before its start.
 type Framer struct {
-	channels, hop int
-	samples       []float32 // the frame being filled
-	filled        int
-	window, mono  []float32
-	fft           *FFT
-	spectra       []simd.Complex
+	hop          int
+	channels     [][]float32 // the frame being filled
+	filled       int
+	window, mono []float32
+	fft          *FFT
+	spectra      []simd.Complex
 }
 
 // NewFramer returns a Framer of length samples, transformed at Size(length).
 func NewFramer(channels, length, hop int) *Framer {
-	f := &Framer{
-		channels: channels, hop: hop, fft: New(length),
-		samples: make([]float32, length*channels), window: make([]float32, length), mono: make([]float32, Size(length)),
+	f := &Framer{hop: hop, fft: New(length), window: make([]float32, length), mono: make([]float32, Size(length))}
+	for range channels {
+		f.channels = append(f.channels, make([]float32, length))
 	}
 	f.spectra = make([]simd.Complex, f.fft.Len()*channels)
 	for i := range f.window {
@@ -38,32 +38,42 @@ func NewFramer(channels, length, hop int) *Framer {
 
 // Reset starts a new stream.
 func (f *Framer) Reset() {
-	clear(f.samples)
-	f.filled = len(f.samples) - f.hop*f.channels
+	for _, samples := range f.channels {
+		clear(samples)
+	}
+	f.filled = len(f.window) - f.hop
 }
 
 // Fill takes samples until a frame is complete, and returns the rest. The
 // complete frame stays until the next call.
 func (f *Framer) Fill(src []float32) (rest []float32, complete bool) {
-	if f.filled == len(f.samples) {
-		f.filled = copy(f.samples, f.samples[f.hop*f.channels:])
+	if f.filled == len(f.window) {
+		for _, samples := range f.channels {
+			f.filled = copy(samples, samples[f.hop:])
+		}
 	}
-	n := copy(f.samples[f.filled:], src)
-	f.filled += n
-	return src[n:], f.filled == len(f.samples)
+	width := len(f.channels)
+	frames := min(len(src)/width, len(f.window)-f.filled)
+	for c, samples := range f.channels {
+		samples = samples[f.filled:][:frames]
+		for i := range samples {
+			samples[i] = src[i*width+c]
+		}
+	}
+	f.filled += frames
+	return src[frames*width:], f.filled == len(f.window)
 }
 
 // Erase silences what has been taken of one channel.
-func (f *Framer) Erase(channel int) {
-	for i := channel; i < len(f.samples); i += f.channels {
-		f.samples[i] = 0
-	}
-}
+func (f *Framer) Erase(channel int) { clear(f.channels[channel]) }
 
 // Power returns the complete frame's mean square, and whether the frame holds
 // sound that float32 can analyse.
 func (f *Framer) Power() (power float32, usable bool) {
-	power = simd.Dot(f.samples, f.samples) / float32(len(f.samples))
+	for _, samples := range f.channels {
+		power += simd.Dot(samples, samples)
+	}
+	power /= float32(len(f.channels) * len(f.window))
 	return power, power > leastPower && power < mostPower
 }
 
@@ -71,10 +81,24 @@ func (f *Framer) Power() (power float32, usable bool) {
 // element, then channel, and holds until the next call.
 func (f *Framer) Spectra(gain float32) []simd.Complex {
 	for c := range f.channels {
-		for i, w := range f.window {
-			f.mono[i] = gain * w * f.samples[i*f.channels+c]
-		}
-		f.fft.Forward(f.spectra[c:], f.channels, f.mono)
+		f.fft.Forward(f.spectra[c:], len(f.channels), f.windowed(c, gain))
 	}
 	return f.spectra
+}
+
+// Banded is Spectra for the first groups of banded spectra.
+func (f *Framer) Banded(gain float32, groups int) []simd.Complex {
+	for c := range f.channels {
+		f.fft.ForwardBanded(f.spectra[c:], len(f.channels), groups, f.windowed(c, gain))
+	}
+	return f.spectra
+}
+
+func (f *Framer) windowed(channel int, gain float32) []float32 {
+	frame := f.mono[:len(f.window)]
+	simd.Product(frame, f.channels[channel], f.window)
+	if gain != 1 {
+		simd.Affine(frame, gain, frame, 0)
+	}
+	return f.mono
 }

@@ -9,12 +9,15 @@ import (
 const (
 	// memory is the share of its sums that asymmetry keeps per half second.
 	memory = 0.9
-	// delayed is the asymmetry from which a mixture counts as having delays.
-	delayed = 0.02
+	// Asymmetry is about the leakage that a method without delays must leave. From
+	// delayed on, Room separates better. An array 1 cm wide has ten times as much.
+	delayed = 0.001
+	// Delays are ruled out only once so much of them would have shown.
+	overlooked = 0.06
 	// Bins below this share of their frame's mean power count less.
 	faint = 1e-3
 	// leastSymmetric frames must show no delays: in a room, the first few may not.
-	leastSymmetric = 6
+	leastSymmetric = 4
 )
 
 // asymmetry tests whether the cross-spectra between microphones are real, as
@@ -53,7 +56,7 @@ func (a *asymmetry) reset() {
 }
 
 func (a *asymmetry) add(line int, products []simd.Complex) {
-	scale := simd.Trace(products, a.mics)
+	scale := simd.PackedTrace(products, a.mics)
 	for l, trace := range scale {
 		scale[l] = 1 / (trace + faint)
 	}
@@ -61,7 +64,7 @@ func (a *asymmetry) add(line int, products []simd.Complex) {
 	pair := line * a.mics * (a.mics - 1) / 2
 	for row := range a.mics {
 		for column := range row {
-			now, earlier := &products[row*a.mics+column], &a.earlier[pair]
+			now, earlier := &products[simd.Packed(row)+column], &a.earlier[pair]
 			for l, s := range scale {
 				re, im := s*now.Re[l], s*now.Im[l]
 				outOfPhase[l] += im * earlier.Im[l]
@@ -85,9 +88,9 @@ func (a *asymmetry) judge(v *Verdict) {
 	share, doubt := a.outOfPhase.sum/a.all.sum, a.outOfPhase.deviation()/a.all.sum
 	v.Asymmetry = max(share, 0)
 	switch {
-	case share > delayed && share > 5*doubt:
+	case share > delayed && share > 6*doubt:
 		v.Decided, v.Delays = true, true
-	case a.frames >= leastSymmetric && share < delayed && math.Abs(share)+3*doubt < 3*delayed:
+	case a.frames >= leastSymmetric && share < max(delayed, 2*doubt) && math.Abs(share)+3*doubt < overlooked:
 		v.Decided, v.Delays = true, false
 	}
 }

@@ -1,5 +1,5 @@
 // Package probe tells from microphone signals alone whether they hold delays,
-// and how many sources they hold.
+// and if not, how many sources they hold.
 package probe
 
 import (
@@ -17,7 +17,7 @@ type Verdict struct {
 	// Asymmetry is the share of the lasting correlation between microphones
 	// that is out of phase: 0 without delays, and up to about 0.5 in a room.
 	Asymmetry float64
-	Sources   int // 0 unless the count is clear
+	Sources   int // 0 unless the count is clear; always 0 with delays
 }
 
 const (
@@ -29,15 +29,16 @@ const (
 
 // Probe watches a stream. Only New allocates, and one goroutine uses it.
 type Probe struct {
-	mics      int
-	use       separator.MicSet
-	framer    *fft.Framer
-	elements  [lines]int
-	products  []simd.Complex // x·xᴴ in one line
-	frames    int
-	asymmetry asymmetry
-	counter   counter
-	verdict   Verdict
+	mics       int
+	use        separator.MicSet
+	framer     *fft.Framer
+	elements   [lines]int
+	products   []simd.Complex // x·xᴴ in one line, packed
+	unweighted [1]simd.Real
+	frames     int
+	asymmetry  asymmetry
+	counter    counter
+	verdict    Verdict
 }
 
 // New returns a Probe for a stream of mics channels.
@@ -45,7 +46,8 @@ func New(rate, mics int) *Probe {
 	length := int(frameSeconds * float64(rate))
 	p := &Probe{
 		mics: mics, use: separator.AllMics(mics), framer: fft.NewFramer(mics, length, length/2),
-		products: make([]simd.Complex, mics*mics), asymmetry: newAsymmetry(mics), counter: newCounter(mics),
+		products: make([]simd.Complex, simd.Packed(mics)), unweighted: [1]simd.Real{simd.Splat(1)},
+		asymmetry: newAsymmetry(mics), counter: newCounter(mics),
 	}
 	elementHz := fft.BinsPerElement * float64(rate) / float64(fft.Size(length))
 	span := min(highHz, 0.45*float64(rate)) - lowHz
@@ -91,21 +93,21 @@ func (p *Probe) Feed(src []float32) {
 }
 
 func (p *Probe) analyse(power float32) {
-	spectra := p.framer.Spectra(float32(1 / math.Sqrt(float64(power))))
-	p.counter.startFrame(power)
 	// Frames that overlap would share the chance phases between sources.
 	p.frames++
-	apart := p.frames%2 == 0
-	for line, element := range p.elements {
-		x := spectra[element*p.mics:][:p.mics]
-		clear(p.products)
-		for m, conj := range x {
-			conj.Conj()
-			simd.AddScaled(p.products[m*p.mics:][:p.mics], x, &conj)
-		}
-		p.counter.add(line, p.products, power)
-		if apart {
-			p.asymmetry.add(line, p.products)
+	apart, counts := p.frames%2 == 0, !p.verdict.Delays
+	if apart || counts {
+		spectra := p.framer.Spectra(float32(1 / math.Sqrt(float64(power))))
+		for line, element := range p.elements {
+			x := spectra[element*p.mics:][:p.mics]
+			clear(p.products)
+			simd.AddCovariance(p.products, x, p.unweighted[:], p.mics)
+			if counts {
+				p.counter.add(p.products, power)
+			}
+			if apart {
+				p.asymmetry.add(line, p.products)
+			}
 		}
 	}
 	if apart {

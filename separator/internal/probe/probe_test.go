@@ -22,8 +22,8 @@ func TestVerdicts(t *testing.T) {
 		"no noise":            {scene.Spec{Rate: 8000, Mics: 4, Sources: 2}, false, []int{2}},
 		"steady and noisy":    {scene.Spec{Rate: 16000, Mics: 3, Sources: 3, Noise: 0.09, Sound: scene.Coloured}, false, []int{0, 3}},
 		"room, a pair":        {scene.Spec{Rate: 16000, Mics: 2, Sources: 2, Noise: 1e-3, RT60: room}, true, []int{0}},
-		"room, two talkers":   {scene.Spec{Rate: 16000, Mics: 6, Sources: 2, Noise: 1e-3, RT60: room}, true, []int{0, 2}},
-		"room, three talkers": {scene.Spec{Rate: 16000, Mics: 6, Sources: 3, Noise: 1e-3, RT60: room / 2}, true, []int{3}},
+		"steady, a spare": {scene.Spec{Rate: 16000, Mics: 5, Sources: 3, Noise: 1e-3, Sound: scene.Coloured}, false, []int{3}},
+		"room, three talkers": {scene.Spec{Rate: 16000, Mics: 6, Sources: 3, Noise: 1e-3, RT60: room / 2}, true, []int{0}},
 	} {
 		c.spec.Duration, c.spec.Seed = 7*time.Second, 1
 		p := New(c.spec.Rate, c.spec.Mics)
@@ -59,5 +59,30 @@ func TestChangesItsMindWithoutAllocatingAtAnyLevelOrBlockSize(t *testing.T) {
 	}
 	if got := whole.Verdict(); !got.Delays || got != cut.Verdict() {
 		t.Errorf("got %+v whole, and %+v quiet and in blocks", got, cut.Verdict())
+	}
+}
+
+// A fifth of a sample of delay is an array 1 cm wide at this rate.
+func TestATinyArrayOrANoisyChannelStillShowsDelays(t *testing.T) {
+	spec := scene.Spec{Rate: 8000, Mics: 3, Sources: 2, Noise: 1e-4, Duration: 8 * time.Second, Seed: 3}
+	tiny := contract.Build(t, spec).Samples
+	for i := len(tiny) - 1; i >= 3; i-- {
+		tiny[i] += 0.1 * float32(i%3) * (tiny[i-3] - tiny[i])
+	}
+	spec.RT60 = 200 * time.Millisecond
+	noisy, rng := contract.Build(t, spec).Samples, rand.New(rand.NewPCG(1, 1))
+	for i := 0; i < len(noisy); i += 3 {
+		noisy[i] += float32(0.1 * rng.NormFloat64())
+	}
+	for name, samples := range map[string][]float32{"tiny": tiny, "noisy": noisy} {
+		p := New(spec.Rate, spec.Mics)
+		for block := range slices.Chunk(samples, 3*spec.Rate/2) {
+			if p.Feed(block); p.Verdict().Decided && !p.Verdict().Delays {
+				t.Fatalf("%s: delays were ruled out: %+v", name, p.Verdict())
+			}
+		}
+		if !p.Verdict().Delays {
+			t.Errorf("%s: got %+v", name, p.Verdict())
+		}
 	}
 }

@@ -53,3 +53,42 @@ func invertAVX(a []Complex, n int, floor *Real)
 
 //go:noescape
 func hermitianAVX(dst []Complex, n int, lower [][4]Complex, j int)
+
+//go:noescape
+func addWeightedAVX(dst, a []Complex, s *Real)
+
+//go:noescape
+func addPowerAVX(dst []Real, frames, w []Complex, gain *Real)
+
+//go:noescape
+func addCovarianceAVX(dst, frames []Complex, weights []Real, n int)
+
+//go:noescape
+func factorAVX(a []Complex, n int, floor *Real)
+
+//go:noescape
+func solveAVX(x, factored []Complex)
+
+//go:noescape
+func mulFactoredAVX(x, factored []Complex)
+
+//go:noescape
+func mulPackedAVX(dst, packed, x []Complex)
+
+//go:noescape
+func productAVX(dst, a, b []float32)
+
+//go:noescape
+func quotientAVX(dst, a, b []float32)
+
+//go:noescape
+func leastAVX(dst, a, b []float32)
+
+//go:noescape
+func blendAVX(dst, a, b []float32, p, q, r float32)
+
+//go:noescape
+func inverseRootAVX(dst, a []float32, r float32)
+
+//go:noescape
+func compressAVX(x []Complex, least float32)

@@ -320,3 +320,49 @@ testsingle:
 	VMOVSS X0, ret+48(FP)
 	VZEROUPPER
 	RET
+
+TEXT ·addWeightedAVX(SB), NOSPLIT, $0-56
+	MOVQ    dst_base+0(FP), DI
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    a_base+24(FP), SI
+	MOVQ    s+48(FP), DX
+	VMOVUPS (DX), Y2
+	JMP     test
+
+loop:
+	LOAD(DI, Y0, Y1)
+	VFMADD231PS (SI), Y2, Y0
+	VFMADD231PS 32(SI), Y2, Y1
+	STORE(Y0, Y1, DI)
+	ADDQ        $64, SI
+	ADDQ        $64, DI
+
+test:
+	DECQ CX
+	JGE  loop
+	VZEROUPPER
+	RET
+
+TEXT ·addPowerAVX(SB), NOSPLIT, $0-80
+	MOVQ    dst_base+0(FP), DI
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    frames_base+24(FP), SI
+	MOVQ    w_base+48(FP), R8
+	MOVQ    w_len+56(FP), R9
+	MOVQ    gain+72(FP), AX
+	VMOVUPS (AX), Y8
+	JMP     test
+
+loop:
+	ROW
+	VMULPS      Y0, Y0, Y0
+	VFMADD231PS Y2, Y2, Y0
+	VFMADD213PS (DI), Y8, Y0
+	VMOVUPS     Y0, (DI)
+	ADDQ        $32, DI
+
+test:
+	DECQ CX
+	JGE  loop
+	VZEROUPPER
+	RET

@@ -124,3 +124,34 @@ func Dot(a, b []float32) float32 {
 	}
 	return dotGo(a, b)
 }
+
+// AddWeighted adds s·a[i] to dst[i] for each i of dst.
+func AddWeighted(dst, a []Complex, s *Real) {
+	if a = a[:len(dst)]; fast {
+		addWeightedAVX(dst, a, s)
+		return
+	}
+	for i := range dst {
+		dst[i].addWeighted(&a[i], s)
+	}
+}
+
+// AddPower adds gain·|Σ w[m]·frames[t·len(w)+m]|² to dst[t] for each t of dst.
+func AddPower(dst []Real, frames, w []Complex, gain *Real) {
+	if frames = frames[:len(dst)*len(w)]; fast && len(w) > 0 {
+		addPowerAVX(dst, frames, w, gain)
+		return
+	}
+	var power [1]Real
+	for t := range dst {
+		powerGo(power[:], frames[t*len(w):], w)
+		for l, g := range gain {
+			dst[t][l] += g * power[0][l]
+		}
+	}
+}
+
+// Add adds a to r.
+func (r *Real) Add(a *Real) {
+	*r = Real{r[0] + a[0], r[1] + a[1], r[2] + a[2], r[3] + a[3], r[4] + a[4], r[5] + a[5], r[6] + a[6], r[7] + a[7]}
+}

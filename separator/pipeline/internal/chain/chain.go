@@ -27,7 +27,7 @@ type State struct {
 	Why        string
 	Sources    int
 	WhySources string
-	Counted    int // sources that were clear in the signal, or 0
+	Counted    int // sources that were clear in a mixture without delays, or 0
 	NeedsRoom  bool
 	InUse      separator.MicSet
 
@@ -45,6 +45,7 @@ type Chain struct {
 	opinion     opinion
 	guard       guard
 	inUse       separator.MicSet
+	status      separator.Status // scratch
 
 	engine  *Engine
 	retired *Engine // still heard while it fades out
@@ -63,7 +64,7 @@ func New(config Config, p *separator.Params) (*Chain, error) {
 		return nil, err
 	}
 	c := &Chain{
-		config: config, params: p, engine: engine, heard: engine.lanes[0],
+		config: config, params: p, engine: engine, heard: engine.lanes[len(engine.lanes)-1],
 		conditioner: condition.New(config.Rate, config.Mics),
 		probe:       probe.New(config.Rate, config.Mics),
 		guard:       newGuard(config.Rate, config.Mics),
@@ -89,7 +90,7 @@ func (c *Chain) Process(dst Signals, src []float32) {
 		c.runLanes(clean, frames)
 		if dst.Plain != nil {
 			l, _ := c.front()
-			Widen(dst.Plain[at:end], l.plain, mics, l.sources)
+			Widen(dst.Plain[at:end], l.plain, mics, l.width)
 		}
 		width := c.mix(out)
 		c.guard.process(out, clean, width)
@@ -101,7 +102,7 @@ func (c *Chain) Process(dst Signals, src []float32) {
 }
 
 // probes reports whether anything hangs on the probe's verdict.
-func (c *Chain) probes() bool { return c.engine.method != separator.Room || c.params.Sources == 0 }
+func (c *Chain) probes() bool { return c.engine.method != separator.Room }
 
 // runLanes runs the lanes that are heard, and every lane of Auto until it has
 // decided, so that the winner has lost no time.
@@ -114,7 +115,7 @@ func (c *Chain) runLanes(clean []float32, frames int) {
 			l.process(clean, frames)
 		}
 	}
-	if other := c.understudy(); other != nil {
+	if other := c.understudy(); other != nil && other.method != separator.Room {
 		c.rehearsal.compare(c.heard, other, frames)
 	}
 }
@@ -134,20 +135,20 @@ func (c *Chain) mix(out []float32) int {
 	mics := c.config.Mics
 	if c.rehearsal.ticks > 0 {
 		c.rehearsal.compare(c.leaving, c.heard, len(out)/mics)
-		Widen(out, c.leaving.out, mics, c.leaving.sources)
-		return c.leaving.sources
+		Widen(out, c.leaving.out, mics, c.leaving.width)
+		return c.leaving.width
 	}
-	Widen(out, c.heard.out, mics, c.heard.sources)
+	Widen(out, c.heard.out, mics, c.heard.width)
 	if c.leaving == nil {
-		return c.heard.sources
+		return c.heard.width
 	}
-	width := max(c.heard.sources, c.leaving.sources)
+	width := max(c.heard.width, c.leaving.width)
 	for f := 0; f*mics < len(out) && c.fadeAt < len(c.fade); f++ {
 		weight, frame := c.fade[max(c.fadeAt, 0)], out[f*mics:][:width]
 		for k := range frame {
 			frame[k] *= weight
 		}
-		for k, v := range c.leaving.out[f*c.leaving.sources:][:c.leaving.sources] {
+		for k, v := range c.leaving.out[f*c.leaving.width:][:c.leaving.width] {
 			frame[k] += (1 - weight) * v
 		}
 		c.fadeAt++
@@ -168,10 +169,12 @@ func (c *Chain) State() State {
 	l, e := c.front()
 	s := State{
 		Report: c.conditioner.Report(), InUse: c.inUse,
-		Method: l.method, Sources: e.sources, Counted: c.opinion.counted,
+		Method: l.method, Sources: l.sources, Counted: c.opinion.counted,
 		Latency: e.latency, PlainLatency: l.sep.Latency(),
 	}
-	if wanted, why := c.config.Sources(c.params, s.Counted); wanted == s.Sources {
+	if l.method == separator.Room && e.counts {
+		s.WhySources = whyTalkers(l.talkers)
+	} else if wanted, why := c.config.Sources(c.params, s.Counted); wanted == s.Sources {
 		s.WhySources = why
 	} else {
 		_, s.WhySources = c.config.Sources(c.params, 0)
@@ -189,12 +192,16 @@ func (c *Chain) Status(dst *separator.Status) {
 	l, _ := c.front()
 	l.sep.Status(dst)
 	reseat(&l.seating, dst.Correlation[:], 1)
+	if l.method != separator.Room && c.conditioner.Report().Sounded {
+		hearAll(dst, l.sources)
+	}
 }
 
 // Filter copies the filters of the method that is heard.
 func (c *Chain) Filter(dst *separator.Filter) {
 	l, _ := c.front()
 	l.sep.Filter(dst)
+	dst.Sources, dst.Coefs = l.sources, dst.Coefs[:l.sources*dst.Mics*dst.Taps]
 	reseat(&l.seating, dst.Coefs, dst.Mics*dst.Taps)
 }
 

@@ -104,7 +104,7 @@ func TestAutoChangesItsMindWhenTheSignalDoes(t *testing.T) {
 	}
 }
 
-func TestAutoInLastingDoubtTakesRoom(t *testing.T) {
+func TestAutoInDoubtTakesRoom(t *testing.T) {
 	t.Parallel()
 	c, noise, hiss := newChain(t, 2, separator.Params{}), rand.New(rand.NewPCG(1, 2)), make([]float32, 2*9*rate)
 	process(c, hiss)
@@ -112,7 +112,7 @@ func TestAutoInLastingDoubtTakesRoom(t *testing.T) {
 	for i := range hiss {
 		hiss[i] = float32(0.01 * noise.NormFloat64())
 	}
-	if process(c, hiss); inSilence != separator.GCCA || c.State().Method != separator.Room || c.opinion.decided {
+	if process(c, hiss); inSilence != separator.Room || c.State().Method != separator.Room || c.opinion.decided {
 		t.Errorf("%s in silence, then %+v", inSilence, c.State())
 	}
 }
@@ -140,6 +140,19 @@ func TestSourceCount(t *testing.T) {
 	}
 	if s := newChain(t, 4, separator.Paper()).State(); s.Sources != 4 {
 		t.Errorf("the paper's preset has %d sources for 4 microphones", s.Sources)
+	}
+}
+
+func TestRoomAddsAnOutputForEachTalkerWithoutAnotherEngine(t *testing.T) {
+	t.Parallel()
+	m := mixture(t, 4, 3, 6, reverb)
+	c := newChain(t, 4, separator.Params{})
+	before, engine := c.State(), c.engine
+	process(c, m.Samples)
+	var status separator.Status
+	c.Status(&status)
+	if s := c.State(); before.Sources != 2 || s.Sources != 3 || s.WhySources == before.WhySources || talkersHeard(&status) != 3 || c.engine != engine || worstIndex(c, m) > -12 {
+		t.Errorf("%+v, with an index of %.1f dB", s, worstIndex(c, m))
 	}
 }
 

@@ -28,7 +28,8 @@ type Engine struct {
 	method    separator.Method
 	lookahead time.Duration
 	denoises  bool
-	sources   int
+	sources   int  // of the lanes that do not count talkers themselves
+	counts    bool // whether Room does
 	latency   int
 	lanes     []*lane // for Auto: GCCA, then Room
 }
@@ -51,7 +52,7 @@ func (c Config) Build(p *separator.Params, sources int) (*Engine, error) {
 	if err := c.Check(p); err != nil {
 		return nil, err
 	}
-	e := &Engine{method: methodOf(p), lookahead: lookaheadOf(p), denoises: c.Standby || p.Denoise, sources: sources}
+	e := &Engine{method: methodOf(p), lookahead: lookaheadOf(p), denoises: c.Standby || p.Denoise, sources: sources, counts: p.Sources == 0}
 	methods := []separator.Method{e.method}
 	if e.method == separator.Auto {
 		methods = []separator.Method{separator.GCCA, separator.Room}
@@ -63,7 +64,7 @@ func (c Config) Build(p *separator.Params, sources int) (*Engine, error) {
 		}
 	}
 	for _, l := range e.lanes {
-		l.padding = NewDelay(sources, e.latency-l.latency())
+		l.padding = NewDelay(l.width, e.latency-l.latency())
 	}
 	return e, nil
 }
@@ -71,12 +72,16 @@ func (c Config) Build(p *separator.Params, sources int) (*Engine, error) {
 func (e *Engine) addLane(c Config, method separator.Method, shape separator.Shape, p *separator.Params) error {
 	own := *p
 	own.Method = method
+	sources := shape.Sources
+	if method == separator.Room && e.counts {
+		sources, shape.Sources = assumedSources, shape.Mics
+	}
 	sep, err := c.newSeparator(shape, own)
 	if err != nil {
 		return err
 	}
 	samples := c.Rate / condition.TicksPerSecond * shape.Sources
-	l := &lane{method: method, sep: sep, sources: shape.Sources, plain: make([]float32, samples), out: make([]float32, samples)}
+	l := &lane{method: method, sep: sep, width: shape.Sources, sources: sources, plain: make([]float32, samples), out: make([]float32, samples)}
 	e.lanes = append(e.lanes, l)
 	if e.denoises {
 		allowed := int(e.lookahead * time.Duration(c.Rate) / time.Second)
@@ -104,78 +109,20 @@ func (c Config) newSeparator(shape separator.Shape, p separator.Params) (separat
 // Suits reports whether Tune is enough to give the Engine these parameters.
 func (e *Engine) Suits(p *separator.Params, sources int) bool {
 	looksAhead := e.denoises || e.latency > 0
-	return e.method == methodOf(p) && e.sources == sources && (e.denoises || !p.Denoise) &&
+	return e.method == methodOf(p) && e.fits(p, sources) && (e.denoises || !p.Denoise) &&
 		(e.lookahead == lookaheadOf(p) || !looksAhead)
+}
+
+func (e *Engine) fits(p *separator.Params, sources int) bool {
+	if e.method != separator.Room && e.method != separator.Auto {
+		return e.sources == sources
+	}
+	return e.counts == (p.Sources == 0) && (e.sources == sources || e.counts && e.method == separator.Room)
 }
 
 // Close stops the Engine's background work. No Chain may be using it.
 func (e *Engine) Close() {
 	for _, l := range e.lanes {
 		l.sep.Close()
-	}
-}
-
-// lane is one method, with the stages that follow it.
-type lane struct {
-	method   separator.Method
-	sep      separator.Separator
-	denoiser *denoise.Denoiser // or nil
-	padding  *Delay            // up to the Engine's latency
-	sources  int
-
-	plain, out []float32 // the last frames, before and after the denoiser
-	seating    seating
-	started    bool
-}
-
-func (l *lane) latency() int {
-	if l.denoiser == nil {
-		return l.sep.Latency()
-	}
-	return l.sep.Latency() + l.denoiser.Latency()
-}
-
-func (l *lane) process(mics []float32, frames int) {
-	plain, out := l.plain[:frames*l.sources], l.out[:frames*l.sources]
-	l.started = true
-	l.sep.Process(plain, mics)
-	if !finite(plain) {
-		// No method should come to this; if one does, it starts again.
-		clear(plain)
-		l.sep.Reset()
-	}
-	copy(out, plain)
-	if l.denoiser != nil {
-		l.denoiser.Process(out, mics)
-		if !finite(out) {
-			clear(out)
-			l.denoiser.Reset()
-		}
-	}
-	l.padding.Process(out)
-	if l.seating == (seating{}) {
-		return
-	}
-	for at := 0; at < len(out); at += l.sources {
-		reseat(&l.seating, plain[at:at+l.sources], 1)
-		reseat(&l.seating, out[at:at+l.sources], 1)
-	}
-}
-
-func (l *lane) tune(p *separator.Params) {
-	l.sep.Tune(p)
-	if l.denoiser != nil {
-		l.denoiser.Enable(p.Denoise)
-	}
-}
-
-func (l *lane) reset() {
-	if !l.started {
-		return
-	}
-	l.started, l.seating = false, seating{}
-	l.sep.Reset()
-	if l.denoiser != nil {
-		l.denoiser.Reset()
 	}
 }

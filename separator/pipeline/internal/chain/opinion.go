@@ -12,24 +12,18 @@ const (
 	// changes throw away what was learnt.
 	changeTicks = 2 * condition.TicksPerSecond
 	countTicks  = condition.TicksPerSecond / 2
-	// Delays show within a second or two of sound, and their absence takes longer.
-	doubtTicks = 8 * condition.TicksPerSecond
 )
 
 // opinion is the probe's verdicts with the wavering taken out.
 type opinion struct {
 	decided, delays bool
 	dissent         int
-	soundTicks      int
 
 	counted                 int // the most sources that were clear
 	candidate, candidateFor int
 }
 
-func (o *opinion) weigh(v probe.Verdict, sounding bool) {
-	if sounding {
-		o.soundTicks++
-	}
+func (o *opinion) weigh(v probe.Verdict) {
 	if o.dissent++; !v.Decided || v.Delays == o.delays {
 		o.dissent = 0
 	}
@@ -45,11 +39,10 @@ func (o *opinion) weigh(v probe.Verdict, sounding bool) {
 	}
 }
 
-// method is what Auto lets be heard. Before a verdict that is GCCA, which has
-// a result at once if it is the right one. If the doubt lasts it is Room,
-// which copes either way.
+// method is what Auto lets be heard. In doubt that is Room, which separates
+// talkers either way, while GCCA would make a room sound worse.
 func (o *opinion) method() separator.Method {
-	if o.delays || !o.decided && o.soundTicks >= doubtTicks {
+	if o.delays || !o.decided {
 		return separator.Room
 	}
 	return separator.GCCA
@@ -81,4 +74,15 @@ func (c Config) Sources(p *separator.Params, counted int) (sources int, why stri
 		return assumedSources, "assumed, though the signal shows only one"
 	}
 	return assumedSources, "assumed, as the signal does not show the count clearly"
+}
+
+// whyTalkers explains the number of outputs when Room has found so many talkers.
+func whyTalkers(found int) string {
+	switch found {
+	case 0:
+		return "assumed until talkers are heard"
+	case 1:
+		return "one talker was counted, and the other output is quiet"
+	}
+	return "counted in the signal"
 }

@@ -8,29 +8,25 @@ import (
 )
 
 // rehearsal compares the outputs of a lane that learns unheard with those that
-// are heard, so that it can take over with each talker in the same place. That
-// is Auto's other lane until it decides, and a larger lane when the count rises.
+// are heard, so that it can take over with each source in the same place. That
+// is Auto's GCCA until it decides, and a larger lane when the count rises. Room
+// needs none: its list of talkers gives out the outputs.
 type rehearsal struct {
 	ticks  int                                           // left before a larger lane takes over
 	cross  [separator.MaxMics][separator.MaxMics]float64 // by old output, then new
 	powers [2][separator.MaxMics]float64                 // old and new
 }
 
-func newRehearsal(method separator.Method) rehearsal {
-	if method == separator.Room {
-		return rehearsal{ticks: 3 * condition.TicksPerSecond}
-	}
-	return rehearsal{ticks: condition.TicksPerSecond}
-}
+const rehearsalTicks = condition.TicksPerSecond
 
 // compare takes the lanes' last frames.
 func (r *rehearsal) compare(old, next *lane, frames int) {
 	for f := range frames {
-		candidates := next.out[f*next.sources:][:next.sources]
+		candidates := next.out[f*next.width:][:next.sources]
 		for j, v := range candidates {
 			r.powers[1][j] += float64(v) * float64(v)
 		}
-		for i, u := range old.out[f*old.sources:][:old.sources] {
+		for i, u := range old.out[f*old.width:][:old.sources] {
 			r.powers[0][i] += float64(u) * float64(u)
 			for j, v := range candidates {
 				r.cross[i][j] += float64(u) * float64(v)

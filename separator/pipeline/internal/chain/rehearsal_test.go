@@ -33,7 +33,6 @@ func TestTalkersKeepTheirOutputsWhenAutoDecides(t *testing.T) {
 	exact := metric.NewExact(rate, m.Sources)
 	for _, swapped := range []int{0, 1} {
 		c := newChain(t, 3, separator.Params{Sources: 2})
-		c.heard, c.opinion.soundTicks = c.engine.lanes[1], doubtTicks
 		c.heard.seating[0] = swapped
 		first := func() int {
 			var f separator.Filter

@@ -7,12 +7,12 @@ func (c *Chain) steer() {
 	if use := c.conditioner.InUse(); use != c.inUse {
 		c.inUse = use
 		c.probe.Reset() // a channel that comes or goes would pass for a source
-		c.opinion.soundTicks = 0
 		c.applyMics()
 	}
+	c.heard.count(&c.status)
 	understudy := c.understudy()
 	if r := &c.rehearsal; understudy != nil {
-		r.age(understudy.sources)
+		r.age(c.heard.width)
 	} else if r.ticks > 0 {
 		r.age(c.heard.sources)
 		if r.ticks--; r.ticks == 0 {
@@ -26,12 +26,12 @@ func (c *Chain) steer() {
 		return
 	}
 	bothLearnt := !c.opinion.decided
-	c.opinion.weigh(c.probe.Verdict(), c.conditioner.Sounding())
+	c.opinion.weigh(c.probe.Verdict())
 	if c.leaving != nil {
 		return
 	}
 	if l := c.choose(c.engine); l != c.heard {
-		if l == understudy {
+		if l == understudy && l.method != separator.Room {
 			l.seating = c.rehearsal.seating(l.sources, l.sources)
 		}
 		c.fadeTo(l, bothLearnt)
@@ -78,7 +78,7 @@ func (c *Chain) endFade() {
 
 func (c *Chain) followCount() {
 	sources, _ := c.config.Sources(c.params, c.opinion.counted)
-	if sources == c.engine.sources {
+	if c.engine.fits(c.params, sources) {
 		return
 	}
 	// These parameters were built once, so they will be again. If not, the
@@ -101,9 +101,9 @@ func (c *Chain) Swap(e *Engine, p *separator.Params) bool {
 	c.engine, c.retired = e, c.engine
 	c.fadeTo(l, false)
 	// What the user asks for comes at once; what the chain decides can wait until it is ready.
-	if p.Sources == 0 && c.params.Sources == 0 && p.PaperRule == c.params.PaperRule &&
+	if l.method != separator.Room && p.Sources == 0 && c.params.Sources == 0 && p.PaperRule == c.params.PaperRule &&
 		e.method == c.retired.method && e.latency == c.retired.latency && e.sources > c.retired.sources {
-		c.rehearsal, c.fadeAt = newRehearsal(l.method), 0
+		c.rehearsal, c.fadeAt = rehearsal{ticks: rehearsalTicks}, 0
 	}
 	c.applyMics()
 	c.Tune(p)

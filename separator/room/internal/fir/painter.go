@@ -1,15 +1,16 @@
-package room
+package fir
 
 import (
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/grid"
 )
 
-// painter filters a recording scene by scene, by overlap-save in long blocks,
+// Painter filters a recording scene by scene, by overlap-save in long blocks,
 // and crossfades from one scene's filters to the next. Its output is aligned
 // with its input, so it trails by the filters' look-ahead until it is flushed.
-type painter struct {
+type Painter struct {
 	filter *separator.Filter
 	emit   separator.Emit
 	fft    *fft.FFT
@@ -20,42 +21,43 @@ type painter struct {
 	product        []simd.Complex
 	samples        []float32
 	out            []float32
+	outputs        int // those after them have been silent so far
 	skip           int // frames still to drop
 	fade           int // frames of crossfade still to do
 }
 
-func newPainter(filter *separator.Filter, emit separator.Emit) *painter {
+func NewPainter(filter *separator.Filter, emit separator.Emit) *Painter {
 	size := fft.Size(3 * filter.Taps)
 	f := fft.New(size)
-	return &painter{
+	return &Painter{
 		filter: filter, emit: emit, fft: f, skip: filter.Delay,
-		inputs: grid[float32](filter.Mics, size), spectra: grid[simd.Complex](filter.Mics, f.Len()),
-		paths: grid[simd.Complex](filter.Sources*filter.Mics, f.Len()), earlier: grid[simd.Complex](filter.Sources*filter.Mics, f.Len()),
+		inputs: grid.Rows[float32](filter.Mics, size), spectra: grid.Rows[simd.Complex](filter.Mics, f.Len()),
+		paths: grid.Rows[simd.Complex](filter.Sources*filter.Mics, f.Len()), earlier: grid.Rows[simd.Complex](filter.Sources*filter.Mics, f.Len()),
 		product: make([]simd.Complex, f.Len()), samples: make([]float32, size), out: make([]float32, size*filter.Sources),
 	}
 }
 
 // fadeFrames is shorter than the filters' delay, so the first scene has faded
 // in before any of it is emitted.
-func (p *painter) fadeFrames() int { return p.filter.Delay / 4 }
+func (p *Painter) fadeFrames() int { return p.filter.Delay / 4 }
 
-// paint runs a scene through the present filters.
-func (p *painter) paint(scene []float32) error {
+// Paint runs a scene through the present filters, of which only the first outputs have sound.
+func (p *Painter) Paint(scene []float32, outputs int) error {
 	if len(scene) == 0 {
 		return nil
 	}
-	p.paths, p.earlier, p.fade = p.earlier, p.paths, p.fadeFrames()
-	for i, path := range p.paths {
+	p.paths, p.earlier, p.fade, p.outputs = p.earlier, p.paths, p.fadeFrames(), max(p.outputs, outputs)
+	for i, path := range p.paths[:p.outputs*p.filter.Mics] {
 		clear(p.samples[copy(p.samples, p.filter.Path(i/p.filter.Mics, i%p.filter.Mics)):])
 		p.fft.Forward(path, 1, p.samples)
 	}
 	return p.run(scene)
 }
 
-// flush emits the frames that the look-ahead held back.
-func (p *painter) flush() error { return p.run(make([]float32, p.filter.Delay*p.filter.Mics)) }
+// Flush emits the frames that the look-ahead held back.
+func (p *Painter) Flush() error { return p.run(make([]float32, p.filter.Delay*p.filter.Mics)) }
 
-func (p *painter) run(src []float32) error {
+func (p *Painter) run(src []float32) error {
 	mics, sources, taps := p.filter.Mics, p.filter.Sources, p.filter.Taps
 	for len(src) > 0 {
 		frames := min(len(src)/mics, len(p.samples)-taps)
@@ -66,7 +68,7 @@ func (p *painter) run(src []float32) error {
 			p.fft.Forward(p.spectra[m], 1, input)
 			copy(input, input[frames:frames+taps])
 		}
-		for k := range sources {
+		for k := range p.outputs {
 			p.output(k, frames)
 		}
 		dropped := min(p.skip, frames)
@@ -81,7 +83,7 @@ func (p *painter) run(src []float32) error {
 	return nil
 }
 
-func (p *painter) output(k, frames int) {
+func (p *Painter) output(k, frames int) {
 	sources := p.filter.Sources
 	for i, y := range p.convolve(p.paths, k)[:frames] {
 		p.out[i*sources+k] = y
@@ -95,7 +97,7 @@ func (p *painter) output(k, frames int) {
 	}
 }
 
-func (p *painter) convolve(paths [][]simd.Complex, k int) []float32 {
+func (p *Painter) convolve(paths [][]simd.Complex, k int) []float32 {
 	clear(p.product)
 	for m, spectrum := range p.spectra {
 		simd.MulAdd(p.product, spectrum, paths[k*p.filter.Mics+m])

@@ -1,0 +1,78 @@
+//go:build !purego
+
+#include "textflag.h"
+
+#define OPERANDS MOVQ dst_base+0(FP), DI; MOVQ dst_len+8(FP), CX; MOVQ a_base+24(FP), SI; XORQ AX, AX
+#define EACH loop: VMOVUPS (SI)(AX*4), Y0
+#define DONE VMOVUPS Y0, (DI)(AX*4); ADDQ $8, AX; CMPQ AX, CX; JLT loop; VZEROUPPER; RET
+#define ONE(to) MOVL $0x3f800000, BX; VMOVD BX, X7; VBROADCASTSS X7, to
+
+TEXT ·productAVX(SB), NOSPLIT, $0-72
+	OPERANDS
+	MOVQ b_base+48(FP), DX
+	EACH
+	VMULPS (DX)(AX*4), Y0, Y0
+	DONE
+
+TEXT ·quotientAVX(SB), NOSPLIT, $0-72
+	OPERANDS
+	MOVQ b_base+48(FP), DX
+	EACH
+	VDIVPS (DX)(AX*4), Y0, Y0
+	DONE
+
+TEXT ·leastAVX(SB), NOSPLIT, $0-72
+	OPERANDS
+	MOVQ b_base+48(FP), DX
+	EACH
+	VMINPS (DX)(AX*4), Y0, Y0
+	DONE
+
+TEXT ·blendAVX(SB), NOSPLIT, $0-84
+	OPERANDS
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS p+72(FP), Y1
+	VBROADCASTSS q+76(FP), Y2
+	VBROADCASTSS r+80(FP), Y3
+	EACH
+	VFMADD213PS  Y3, Y1, Y0
+	VFMADD231PS  (DX)(AX*4), Y2, Y0
+	DONE
+
+TEXT ·inverseRootAVX(SB), NOSPLIT, $0-52
+	OPERANDS
+	VBROADCASTSS r+48(FP), Y1
+	ONE(Y2)
+	EACH
+	VADDPS       Y1, Y0, Y0
+	VSQRTPS      Y0, Y0
+	VDIVPS       Y0, Y2, Y0
+	DONE
+
+TEXT ·compressAVX(SB), NOSPLIT, $0-28
+	MOVQ         x_base+0(FP), DI
+	MOVQ         x_len+8(FP), CX
+	VBROADCASTSS least+24(FP), Y3
+	ONE(Y4)
+	JMP          test
+
+loop:
+	VMOVUPS     (DI), Y0
+	VMOVUPS     32(DI), Y1
+	VMOVAPS     Y3, Y2
+	VFMADD231PS Y0, Y0, Y2
+	VFMADD231PS Y1, Y1, Y2
+	VSQRTPS     Y2, Y2
+	VSQRTPS     Y2, Y2
+	VDIVPS      Y2, Y4, Y2
+	VMULPS      Y2, Y0, Y0
+	VMULPS      Y2, Y1, Y1
+	VMOVUPS     Y0, (DI)
+	VMOVUPS     Y1, 32(DI)
+	ADDQ        $64, DI
+
+test:
+	DECQ CX
+	JGE  loop
+	VZEROUPPER
+	RET

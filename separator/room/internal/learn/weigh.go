@@ -1,0 +1,79 @@
+package learn
+
+import (
+	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/grid"
+)
+
+const (
+	// A cell has half its weight once the others' share of it is purity.
+	purity = 0.01
+	// leastMeasured is added to a measured share, so that a sure cue can overrule it.
+	leastMeasured = 0.01
+	// A cell's weight grows as it gets quieter, down to quietShare of its band's usual power.
+	quietShare = 0.1
+)
+
+// measure finds each talker's power in one group of the pending frames, by the
+// filters of the last sweep.
+func (l *Learner) measure(worker, group int) {
+	h, powers := l.history, l.spaces[worker].bySlot
+	first, count := l.Span(group)
+	for k := range l.talkers {
+		t := &l.talkers[k]
+		for start, end := range h.runs(h.first, h.now) {
+			clear(powers[start:end])
+			for i, frames := range h.spectra[group] {
+				e := first + i%count
+				simd.AddPower(powers[start:end], frames[start*l.Mics:], t.meter[e*l.Mics:][:l.Mics], &t.meterGain[e])
+			}
+			for slot := start; slot < end; slot++ {
+				*lanes(h.frames[slot].shares[k], group) = powers[slot]
+			}
+		}
+	}
+}
+
+// weigh turns a frame's measured powers into shares and weights. A cell counts
+// for a talker if both the filters and the tracker give it to them: the filters
+// are the sharper, but left alone they would confirm their own mistakes.
+func (l *Learner) weigh(f *frame, measured bool) {
+	count := len(l.talkers)
+	shares, weights, sum, scratch, quiet := f.shares[:count], f.weights[:count], l.bands[0], l.bands[1], l.bands[2]
+	if measured {
+		normalise(shares, sum)
+	}
+	for k, weight := range weights {
+		if !measured {
+			copy(weight, f.Shares[k])
+			copy(shares[k], f.Shares[k])
+			continue
+		}
+		simd.Affine(weight, 1, shares[k], leastMeasured)
+		simd.Product(weight, weight, f.Shares[k])
+		// Or a talker who is mostly louder in a band would come to have all of it.
+		simd.Affine(scratch, 1, l.talkers[k].level, 1e-4)
+		simd.Quotient(weight, weight, scratch)
+		simd.Blend(shares[k], 0.5, shares[k], 0.5, f.Shares[k], 0)
+	}
+	normalise(weights, sum)
+	simd.Blend(quiet, 1, f.power, quietShare, l.history.usual, 0)
+	simd.InverseRoot(quiet, quiet, grid.Tiny)
+	for k, weight := range weights {
+		simd.Affine(scratch, -1/purity, weight, 1+1/purity)
+		simd.Quotient(weight, weight, scratch)
+		simd.Product(weight, weight, quiet)
+		simd.Affine(weight, f.Speech[k], weight, 0)
+	}
+}
+
+// normalise makes rows add up to 1 in each band.
+func normalise(rows [][]float32, sum []float32) {
+	clear(sum)
+	for _, row := range rows {
+		simd.Blend(sum, 1, sum, 1, row, grid.Tiny)
+	}
+	for _, row := range rows {
+		simd.Quotient(row, row, sum)
+	}
+}

@@ -1,0 +1,156 @@
+package track
+
+import (
+	"math"
+
+	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/grid"
+)
+
+const (
+	// lingering is the share of a band's lasting power that stays with its owners, per step.
+	lingering = 0.9
+	// Misfits under placeError times the scatter in the middle band tell nothing. So
+	// the lowest bands, where all places are alike, go by who speaks in the others.
+	placeError, middleBand = 0.2, 80
+	// Who speaks is judged from these bands, and no talker's odds fall under leastPrior.
+	firstJudged, lastJudged, leastPrior = 16, 128, 2e-4
+	// A talker counts as speaking for so many steps after a frame that they won.
+	hangover = 20
+)
+
+// ownership divides the power of every cell among the talkers. What is new in
+// a band goes to those whose places fit it, and what lingers stays theirs, so
+// echoes and held notes follow their onsets.
+type ownership struct {
+	power [][]float32 // by talker, then frame in the ring and band
+	done  int         // the frames before this step have been divided
+
+	odds                  [][]simd.Real // by talker
+	total, before, lasted []float32
+}
+
+func newOwnership(g grid.Grid, frames int) ownership {
+	rows := grid.Rows[float32](3, g.Fine()*simd.Lanes)
+	return ownership{
+		power: grid.Rows[float32](g.Sources, frames*g.Fine()*simd.Lanes), odds: grid.Rows[simd.Real](g.Sources, g.Fine()),
+		total: rows[0], before: rows[1], lasted: rows[2],
+	}
+}
+
+func (t *Tracker) owned(k, step int) []float32 {
+	return t.ownership.power[k][step%len(t.frames.ring)*len(t.scatter):][:len(t.scatter)]
+}
+
+// weighPlaces sets each talker's odds in every band of a frame.
+func (t *Tracker) weighPlaces(f *frame) {
+	o := &t.ownership
+	for k := range t.Talkers {
+		t.Talkers[k].fit(o.odds[k], f)
+		odds := simd.Floats(o.odds[k])
+		simd.Blend(odds, -1, odds, softness, t.scatter, 1+placeError*t.scatter[middleBand])
+		simd.Quotient(odds, t.scatter, odds)
+		simd.Product(odds, odds, odds)
+		simd.Product(odds, odds, odds)
+	}
+	t.sumOdds()
+
+	amplitude := o.lasted
+	simd.InverseRoot(amplitude, f.power, grid.Tiny)
+	simd.Product(amplitude, amplitude, f.power)
+	simd.Quotient(amplitude, amplitude, o.total)
+	all := simd.Dot(o.total[firstJudged:lastJudged], amplitude[firstJudged:]) + grid.Tiny
+	for k := range t.Talkers {
+		odds := simd.Floats(o.odds[k])
+		share := simd.Dot(odds[firstJudged:lastJudged], amplitude[firstJudged:]) / all
+		simd.Affine(odds, share*share*share*share+leastPrior, odds, 0)
+	}
+	t.sumOdds()
+}
+
+func (t *Tracker) sumOdds() {
+	o := &t.ownership
+	simd.Affine(o.total, 0, t.scatter, grid.Tiny)
+	for k := range t.Talkers {
+		simd.Accumulate(o.total, 1, simd.Floats(o.odds[k]))
+	}
+}
+
+// divide shares out the frames that are new.
+func (t *Tracker) divide() {
+	o := &t.ownership
+	if o.done <= t.frames.first {
+		o.done = t.frames.first
+		for k := range t.Talkers {
+			clear(t.owned(k, o.done+len(t.frames.ring)-1))
+		}
+	}
+	for ; o.done < t.frames.now; o.done++ {
+		f, last := t.frames.at(o.done), o.done+len(t.frames.ring)-1
+		t.weighPlaces(f)
+		simd.Affine(o.before, 0, t.scatter, grid.Tiny)
+		for k := range t.Talkers {
+			simd.Accumulate(o.before, 1, t.owned(k, last))
+		}
+		simd.Least(o.lasted, f.power, o.before)
+		simd.Quotient(o.before, o.lasted, o.before)
+		simd.Blend(o.lasted, 1, f.power, -lingering, o.lasted, 0)
+		simd.Quotient(o.total, o.lasted, o.total)
+		for k := range t.Talkers {
+			now, fresh := t.owned(k, o.done), simd.Floats(o.odds[k])
+			simd.Product(now, t.owned(k, last), o.before)
+			simd.Product(fresh, fresh, o.total)
+			simd.Blend(now, lingering, now, 1, fresh, grid.Tiny)
+		}
+	}
+}
+
+// inFrame weighs the short frames that make up a long one, as its window does.
+var inFrame = func() (weights [grid.StepsPerFrame - 1]float32) {
+	for i := range weights {
+		weights[i] = float32(math.Pow(math.Sin(math.Pi*float64(i+1)/grid.StepsPerFrame), 4))
+	}
+	return weights
+}()
+
+// Share divides the bands of one of the latest long frames among the talkers.
+// Bands above those that are tracked go as the highest tracked ones do.
+func (t *Tracker) Share(dst *grid.Cue, frame int) {
+	const highest = 48 // bands
+	t.divide()
+	total, start := t.ownership.total, (frame+1)*grid.StepsPerHop-len(inFrame)
+	clear(total)
+	for k := range t.Talkers {
+		shares := dst.Shares[k][:len(total)]
+		simd.Affine(shares, 0, t.scatter, grid.Tiny)
+		for i := max(t.frames.first-start, 0); i < len(inFrame); i++ {
+			simd.Accumulate(shares, inFrame[i], t.owned(k, start+i))
+		}
+		simd.Accumulate(total, 1, shares)
+		dst.Travel[k] = t.Talkers[k].travel * grid.StepsPerHop
+	}
+	for k := range t.Talkers {
+		shares, high := dst.Shares[k], float32(0)
+		simd.Quotient(shares[:len(total)], shares, total)
+		for _, share := range shares[len(total)-highest : len(total)] {
+			high += share / highest
+		}
+		simd.Affine(shares[len(total):], 0, shares[len(total):], high)
+	}
+}
+
+// Speech says who speaks in or near one of the latest long frames. It can rise
+// as more is heard.
+func (t *Tracker) Speech(dst *grid.Cue, frame int) {
+	end := (frame + 1) * grid.StepsPerHop
+	clear(dst.Speech[:])
+	for f := range t.frames.since(end - grid.StepsPerFrame - hangover) {
+		if f.step >= end+hangover/2 {
+			break
+		}
+		simd.Accumulate(dst.Speech[:], 1, f.won[:])
+	}
+	for k, won := range dst.Speech {
+		dst.Speech[k] = min(won, 1)
+	}
+}

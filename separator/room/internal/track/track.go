@@ -1,0 +1,146 @@
+// Package track keeps the list of talkers: where each is, when they speak, who
+// is new and who has moved. It alone decides who is there, and in which output.
+//
+// It works on the onsets in short frames, where the direct sound stands clear
+// of the echo, so it needs about a second of a talker and no geometry.
+package track
+
+import (
+	"unbraid/separator"
+	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/grid"
+)
+
+// windowSeconds is the time in which a newcomer must show.
+const windowSeconds = 2.5
+
+// Tracker watches a stream. Only New allocates, and one goroutine uses it.
+type Tracker struct {
+	grid.Grid
+	// Talkers are in the order of their arrival, and never leave.
+	Talkers []Talker
+
+	announced bool
+	mics      separator.MicSet
+	frames    *frames
+	locator   *locator
+	scatter   scatter
+	ownership ownership
+	odds      []float32 // of one frame's onsets
+
+	newcomer, rival candidate
+	seats           int // given out so far
+	reviewed        int // the frames before this step have been judged
+	doubted         int // from this step on, frames may hold someone who is not on the list
+}
+
+// New returns a Tracker of up to g.Sources talkers, which can describe the
+// latest long frames. announced says that so many talkers are there.
+func New(g grid.Grid, latest int, announced bool) *Tracker {
+	kept := max(latest*grid.StepsPerHop+grid.StepsPerFrame, g.Steps(windowSeconds))
+	t := &Tracker{
+		Grid: g, announced: announced, mics: separator.AllMics(g.Mics),
+		frames: newFrames(g, kept), locator: newLocator(g), scatter: make(scatter, g.Fine()*simd.Lanes), ownership: newOwnership(g, kept),
+		odds: make([]float32, mostOnsets), newcomer: candidate{place: newPlace(g)}, rival: candidate{place: newPlace(g)},
+	}
+	for range g.Sources {
+		t.Talkers = append(t.Talkers, Talker{place: newPlace(g)})
+	}
+	t.Reset()
+	return t
+}
+
+// Reset empties the list, and starts a new stream.
+func (t *Tracker) Reset() {
+	t.frames.reset()
+	t.Talkers, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Talkers[:0], 0, 0, 0, 0
+}
+
+// Use says which microphones carry sound. The talkers stay on the list.
+func (t *Tracker) Use(mics separator.MicSet) {
+	t.mics, t.frames.first, t.frames.sounding, t.newcomer.strength = mics, t.frames.now, 0, 0
+	for k := range t.Talkers {
+		t.Talkers[k].match(mics)
+	}
+}
+
+// Hear takes interleaved frames.
+func (t *Tracker) Hear(src []float32) { t.frames.hear(src) }
+
+// Doubted is the first long frame that may hold someone who is not on the list.
+func (t *Tracker) Doubted() int { return t.doubted / grid.StepsPerHop }
+
+func (t *Tracker) windowStart() int { return t.frames.now - t.Steps(windowSeconds) }
+
+// Review brings the list up to date with what was heard.
+func (t *Tracker) Review() {
+	t.doubted = t.frames.now
+	if t.mics.Len() >= separator.MinMics {
+		t.judge()
+	}
+	for k := 0; k < len(t.Talkers) && t.mics != 0; k++ {
+		t.chooseMic(&t.Talkers[k])
+	}
+	t.seatInOutputs()
+	t.reviewed = t.frames.now
+}
+
+func (t *Tracker) judge() {
+	t.classify(t.reviewed)
+	t.scatter.measure(t.frames, t.windowStart(), false)
+	distinct := t.search()
+	if distinct && t.admit() {
+		distinct, t.newcomer.strength, t.ownership.done = false, 0, 0
+		t.classify(t.frames.first)
+	} else if t.newcomer.strength > expectedEvidence/3 {
+		t.doubted = t.newcomer.first
+	}
+	for k := range t.Talkers {
+		talker := &t.Talkers[k]
+		t.follow(k, distinct)
+		t.measurePace(talker, t.frames.now-t.reviewed)
+	}
+}
+
+// classify finds the two talkers that fit each onset best, from a step on.
+func (t *Tracker) classify(from int) {
+	anywhere := 1 - 1/float32(t.mics.Len()) // the misfit of chance
+	for f := range t.frames.since(from) {
+		for i, o := range f.onsets {
+			f.onsets[i] = onset{band: o.band, talker: -1, best: anywhere, second: anywhere}
+		}
+		for k := range t.Talkers {
+			t.Talkers[k].try(f)
+			for i := range f.onsets {
+				if o := &f.onsets[i]; k == 0 {
+					o.talker, o.best = 0, o.trial
+				} else if o.trial < o.best {
+					o.talker, o.best, o.second = int16(k), o.trial, o.best
+				} else if k == 1 || o.trial < o.second {
+					o.second = o.trial
+				}
+			}
+		}
+	}
+}
+
+// seatInOutputs gives the outputs in the order of arrival. A talker with a
+// microphone of their own has the output of the same rank, if there is one.
+func (t *Tracker) seatInOutputs() {
+	var taken separator.MicSet
+	for k := range t.Talkers {
+		talker := &t.Talkers[k]
+		talker.Output = (t.mics & separator.AllMics(talker.Mic)).Len()
+		if talker.Output == 0 || talker.Output >= t.Sources || taken.Has(talker.Output) {
+			talker.Output = -1
+			continue
+		}
+		taken |= 1 << talker.Output
+	}
+	for k := range t.Talkers {
+		if talker := &t.Talkers[k]; talker.Output < 0 {
+			talker.Output = (^taken).First()
+			taken |= 1 << talker.Output
+		}
+	}
+}

@@ -76,6 +76,9 @@ func TestTableHasTurnsInterruptionsAndALatecomer(t *testing.T) {
 	if later := d.Mixing(); power(later[latecomer][0]) == 0 || reflect.DeepEqual(first[:latecomer], later[:latecomer]) {
 		t.Error("the latecomer should have come, and the others swayed")
 	}
+	if seek(t, d, 0); power(d.Mixing()[latecomer][0]) == 0 {
+		t.Error("the latecomer left at the end of the loop")
+	}
 }
 
 func TestArrayExplainsTheDelaysOfTheTable(t *testing.T) {

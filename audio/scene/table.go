@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -82,10 +83,12 @@ func tableLayout(azimuth float64, rng *rand.Rand) layout {
 		l[talker] = r.swayingTrack(seat{azimuth + turn, 0.8 + 0.3*rng.Float64()}, newSway(tableSway, tableFrames/soundRate, rng))
 	}
 	seated, absent := l[latecomer], silentResponses(tableMics, r.taps)
+	var arrived atomic.Bool // they stay when the loop starts again
 	l[latecomer] = func(frame int) [][]float32 {
-		if frame < arrival {
+		if frame < arrival && !arrived.Load() {
 			return absent
 		}
+		arrived.Store(true)
 		return seated(frame)
 	}
 	return l

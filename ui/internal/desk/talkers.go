@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"unicode"
 
-	"unbraid/separator"
 	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 )
@@ -46,11 +44,9 @@ func (d *Desk) followTalkers(seconds float64) {
 	if d.run.separated != nil {
 		found = &d.run.separated.report.Status.Talkers
 	}
-	// The other methods may not say who they have heard.
-	told := s.Method == separator.Room || slices.ContainsFunc(found[:], func(t separator.Talker) bool { return t.Heard })
 	for k := range s.Sources {
 		t := &d.Talkers[k]
-		t.Empty = told && !found[k].Heard
+		t.Empty = !found[k].Heard
 		t.follow(seconds, s.Speaking[k] && !t.Empty, d.Index(k))
 		if t.Located = d.Mapped() && !t.Empty; t.Located {
 			t.Direction, t.Located = d.Array.Locate(found[k])

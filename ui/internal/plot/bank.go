@@ -4,6 +4,9 @@ const (
 	faintestScale = 1e-3 // below this a scope would show only hiss, enlarged
 	largestSample = 8    // keeps squares finite whatever a file holds
 	zoomSeconds   = 1.5
+	// Outputs keep their scale while others talk, or faint leakage would be
+	// enlarged until it passed for speech.
+	outputZoomSeconds = 20
 )
 
 // Channel is the scopes of one signal.
@@ -85,10 +88,14 @@ func tame(v float32) float32 {
 func (b *Bank) zoom(seconds float32) {
 	var loudest float32
 	b.Silent = true
+	fade := 1 - seconds/zoomSeconds
+	if b.spectrograms {
+		fade = 1 - seconds/outputZoomSeconds
+	}
 	for _, c := range b.Channels {
 		peak := c.Waveform.Peak()
 		b.Silent = b.Silent && peak == 0
-		c.peak = max(peak, c.peak*(1-seconds/zoomSeconds), faintestScale)
+		c.peak = max(peak, c.peak*fade, faintestScale)
 		loudest = max(loudest, c.peak)
 	}
 	for _, c := range b.Channels {

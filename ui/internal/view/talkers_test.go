@@ -128,7 +128,7 @@ func TestALineShowsBothSidesAndEitherCanBeClicked(t *testing.T) {
 	}
 }
 
-// The table's first two talkers sit near 35° and 125°, and speak from 0.5 and 4.5 s.
+// The table's first two talkers sit near 48° and 118°, and speak from 0.5 and 4.5 s.
 func TestTalkersAppearOnTheMapAndTheTimeline(t *testing.T) {
 	demo, err := scene.Open("table")
 	if err != nil {
@@ -148,7 +148,7 @@ func TestTalkersAppearOnTheMapAndTheTimeline(t *testing.T) {
 	for _, want := range []struct {
 		azimuth float64
 		speaks  time.Duration
-	}{{35, 1500 * time.Millisecond}, {125, 8 * time.Second}} {
+	}{{48, 1500 * time.Millisecond}, {118, 8 * time.Second}} {
 		r.desk.ListenTo(pipeline.Mute)
 		test.TapAt(r.talkers.touch, r.talkers.at(want.azimuth, 1))
 		output := int(r.desk.Listen) - 1

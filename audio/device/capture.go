@@ -20,8 +20,8 @@ const (
 	ringDepth = 8 * time.Second
 	// maxRingSamples bounds the ring at 32 MiB.
 	maxRingSamples = 8 << 20
-	// realTimeBacklog is the most that a reader works off as a real-time thread.
-	realTimeBacklog = 100 * time.Millisecond
+	// realTimeSpell is the longest that a reader works as a real-time thread without a rest.
+	realTimeSpell = 50 * time.Millisecond
 	// delaySmoothing is the number of callbacks over which the delay is averaged.
 	delaySmoothing = 64
 	// pickFrames is the size of the pieces in which channels are picked.
@@ -38,6 +38,7 @@ type Capture struct {
 
 	// Used by the reader alone.
 	tied, realTime, relaxed bool // of its thread
+	rested                  time.Time
 
 	// Used by the callback alone.
 	began       time.Time
@@ -152,7 +153,7 @@ func (c *Capture) Format() audio.Format { return c.plan.format }
 // time. It does not wait, lock or allocate, and what was captured can still be
 // read after the device is lost or closed.
 func (c *Capture) TryRead(dst []float32) (frames int, gap int64) {
-	if c.realTime && c.plan.format.Duration(int64(c.queue.Len())) > realTimeBacklog {
+	if c.realTime && time.Since(c.rested) > realTimeSpell {
 		c.realTime, c.relaxed = false, true
 		wake.Relax()
 	}
@@ -163,7 +164,7 @@ func (c *Capture) TryRead(dst []float32) (frames int, gap int64) {
 // Only the goroutine that calls TryRead calls it, and is from then on tied to a
 // thread of its own, which the system runs ahead of ordinary ones.
 func (c *Capture) Wait(limit time.Duration) {
-	if c.queue.Len() > 0 {
+	if c.ready.Lower(); c.queue.Len() > 0 {
 		return
 	}
 	if !c.tied {
@@ -173,6 +174,7 @@ func (c *Capture) Wait(limit time.Duration) {
 		c.tied, c.realTime, c.relaxed = true, wake.Prioritise(), false
 	}
 	c.ready.Wait(limit)
+	c.rested = time.Now()
 }
 
 // Dropped counts the frames lost so far, by the driver or for want of a reader.

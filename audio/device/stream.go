@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/gordonklaus/portaudio"
+
+	"unbraid/audio/device/internal/wake"
 )
 
 const (
@@ -119,6 +121,9 @@ func (s *stream) begin(d found, relabel []string) (err error) {
 
 func (s *stream) start(d found) error {
 	defer s.steer(d)()
+	if d.plugin == pulsePlugin {
+		defer wake.Lend()() // its sound passes through a thread of libpulse's
+	}
 	// PortAudio gives its thread one second to start, which a busy machine can miss.
 	for tries := 1; ; tries++ {
 		native, err := s.open(d)

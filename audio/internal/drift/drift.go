@@ -38,7 +38,6 @@ type Bridge struct {
 	fader           fader
 	playing         bool
 	started         bool  // it has played at some time
-	flowing         bool  // the device has been fed since it was opened
 	leftover        int   // input frames that the last Feed had no room for
 	dropped         int64 // by the queue, when last emptied
 	silence         int   // frames of it that were fed before input came back
@@ -79,7 +78,7 @@ func (b *Bridge) Mute(muted bool) { b.muted.Store(muted) }
 func (b *Bridge) Feed(out []float32, held, period int) (frames int) {
 	// What is queued is stale after an overflow, and no longer joins what follows.
 	stale := b.muted.Load() || b.queue.Dropped() != b.dropped
-	if held == 0 && b.flowing {
+	if held == 0 && !stale {
 		b.ranDry()
 	}
 	if b.playing && !stale {
@@ -90,7 +89,6 @@ func (b *Bridge) Feed(out []float32, held, period int) (frames int) {
 	if !b.playing {
 		frames += b.wait(out[frames:], held+frames, period, stale)
 	}
-	b.flowing = !b.muted.Load()
 	b.publishDelay(period)
 	return frames
 }
@@ -104,10 +102,10 @@ func (b *Bridge) publishDelay(period int) {
 func (b *Bridge) ranDry() {
 	if b.playing {
 		b.underruns.Add(1)
+		b.servo.underrun()
 		b.stop()
 	}
 	b.fader.cut()
-	b.servo.underrun()
 }
 
 func (b *Bridge) stop() {

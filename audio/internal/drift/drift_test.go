@@ -92,7 +92,7 @@ func TestDelayShrinksGrowsAndShrinksAgain(t *testing.T) {
 		r.checkSmooth(t, slices.Concat(r.play(2), r.run(0.04, false, true), r.play(1)))
 	}
 	learning := r.Underruns()
-	if learning > 4 || r.Delay() < 40*time.Millisecond {
+	if learning > 5 || r.Delay() < 40*time.Millisecond {
 		t.Errorf("stalls of 40 ms made %d underruns and a delay of %v", learning, r.Delay())
 	}
 	r.play(300)
@@ -211,6 +211,18 @@ func TestCushionGrowsToFitAnUnevenWriter(t *testing.T) {
 		t.Errorf("%d underruns while settling", settled)
 	}
 	r.checkPlaying(t, settled, 150*time.Millisecond)
+}
+
+func TestAFitfulDeviceDoesNotGrowTheCushion(t *testing.T) {
+	r := newRig(8000, 8000)
+	r.play(1)
+	for range 10 {
+		r.run(0.15, true, false)
+		r.play(0.7)
+	}
+	if r.servo.cushion > 1.5*Prompt.first {
+		t.Errorf("the cushion is %v s", r.servo.cushion)
+	}
 }
 
 func TestMuteFadesAndIsNoUnderrun(t *testing.T) {

@@ -6,7 +6,7 @@ import "math"
 const (
 	maxCushion = 0.150
 	// An underrun multiplies the cushion: a lone one, which may be chance, only a little.
-	loneGrowth, cushionGrowth = 1.15, 1.6
+	loneGrowth, cushionGrowth = 1.15, 1.4
 	// dipMargin is how much deeper than a dip that it has outlasted the cushion is kept.
 	dipMargin = 1.25
 	// The cushion shrinks again with a time constant between these. It grows with
@@ -74,7 +74,8 @@ func (s *servo) observe(slack, elapsed float64) (skip bool) {
 	if s.known {
 		seen := (mean-s.level)/s.watched + s.skew
 		s.drift = clampSkew(s.drift + (seen-s.drift)*s.watched/driftMemory)
-		dip := min(mean, s.level) - s.lowest
+		// A backlog that comes and goes is no dip.
+		dip := min(mean, s.level, s.cushion) - s.lowest
 		s.cushion = min(maxCushion, max(s.least, s.cushion*(1-s.watched/s.memory), dipMargin*dip))
 		s.memory = max(minMemory, s.memory-s.watched/forgetting)
 	}

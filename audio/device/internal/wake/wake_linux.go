@@ -34,11 +34,14 @@ func (s *Signal) Raise() {
 	}
 }
 
+// Lower takes back any Raise so far.
+func (s *Signal) Lower() { s.raised.Store(0) }
+
 // Wait returns when the Signal is raised or limit has passed, and perhaps sooner.
 func (s *Signal) Wait(limit time.Duration) {
 	timeout := unix.NsecToTimespec(max(0, limit.Nanoseconds()))
 	_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&s.raised)), futexWait, 0, uintptr(unsafe.Pointer(&timeout)), 0, 0)
-	s.raised.Store(0)
+	s.Lower()
 }
 
 // Prioritise puts the calling thread ahead of ordinary ones, as far as the user
@@ -50,6 +53,16 @@ func Prioritise() (realTime bool) {
 		Relax()
 	}
 	return realTime
+}
+
+// Lend gives real-time scheduling, if the user may, to the threads that C code
+// starts from the calling thread before done is called.
+func Lend() (done func()) {
+	before, err := unix.SchedGetAttr(0, 0)
+	if err != nil || unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_RR, Priority: priority}, 0) != nil {
+		return func() {}
+	}
+	return func() { _ = unix.SchedSetAttr(0, before, 0) } // going back is always allowed
 }
 
 // Relax makes the calling thread the most prompt kind of ordinary one. A short

@@ -21,6 +21,14 @@ func (s *Signal) Raise() {
 	}
 }
 
+// Lower takes back any Raise so far.
+func (s *Signal) Lower() {
+	select {
+	case <-s.raised:
+	default:
+	}
+}
+
 // Wait returns when the Signal is raised or limit has passed.
 func (s *Signal) Wait(limit time.Duration) {
 	s.timer.Reset(limit)
@@ -32,6 +40,9 @@ func (s *Signal) Wait(limit time.Duration) {
 
 // Prioritise does nothing: these systems raise their own callback threads.
 func Prioritise() (realTime bool) { return false }
+
+// Lend does nothing.
+func Lend() (done func()) { return func() {} }
 
 // Relax does nothing.
 func Relax() {}

@@ -29,13 +29,6 @@ type separated struct {
 	report pipeline.Report // only background jobs use its Files, which a new name changes
 }
 
-// Progress is how far an offline separation has come.
-type Progress struct {
-	Stage   string
-	Done    float64 // of that stage, from 0 to 1
-	Elapsed time.Duration
-}
-
 // CanSeparate reports whether files are open, so that there is a whole take to separate.
 func (d *Desk) CanSeparate() bool {
 	return d.Setup.Source == settings.Files && len(d.Setup.Files.Paths) > 0
@@ -47,24 +40,17 @@ func (d *Desk) Separating() bool { return d.separating != nil }
 // Separated reports whether the outputs are those of an offline separation.
 func (d *Desk) Separated() bool { return d.separated != nil }
 
-// Progress is that of the offline separation under way.
-func (d *Desk) Progress() Progress {
+// Progress is how much of the offline separation is done, from 0 to 1, and how long that took.
+func (d *Desk) Progress() (done float64, elapsed time.Duration) {
 	s := d.separating
 	if s == nil {
-		return Progress{}
+		return 0, 0
 	}
-	p := Progress{Stage: "opening", Elapsed: time.Since(s.began)}
-	length, read, written := s.length.Load(), s.read.Load(), s.written.Load()
-	switch {
-	case length == 0:
-	case written > 0:
-		p.Stage, p.Done = "saving", float64(written)/float64(length)
-	case read > 0 && read%length == 0:
-		p.Stage, p.Done = "learning", 1
-	default:
-		p.Stage, p.Done = fmt.Sprint("reading, pass ", read/length+1), float64(read%length)/float64(length)
-	}
-	return p
+	// A quick pass checks the channels, the next learns, and writing trails that.
+	const checking, learning, writing = 0.1, 0.6, 0.3
+	length := float64(max(s.length.Load(), 1))
+	read, written := float64(s.read.Load())/length, float64(s.written.Load())/length
+	return checking*min(read, 1) + learning*min(max(read-1, written), 1) + writing*min(written, 1), time.Since(s.began)
 }
 
 // ToggleOffline separates the open files offline, saves the result and plays
@@ -75,6 +61,7 @@ func (d *Desk) ToggleOffline() {
 		d.Stop()
 	case d.Separated():
 		d.separated = nil
+		d.unsay(aboutSeparation)
 		d.Start()
 	case !d.CanSeparate():
 		d.Report(errors.New("only files can be separated offline: drop them on the window, or record the microphones and open input.wav"))
@@ -132,7 +119,7 @@ func (d *Desk) separationEnded(s *separating, result *separated, err error) {
 	if wanted {
 		d.separating = nil
 	}
-	n := Notice{topic: aboutSeparation, Text: "Saved the sources and their turns in " + result.folder.Dir}
+	n := Notice{topic: aboutSeparation, lasting: true, Text: "Saved the sources and their turns in " + result.folder.Dir}
 	switch {
 	case errors.Is(err, context.Canceled):
 		n.Text = "The offline separation was cancelled, and nothing was saved."

@@ -113,7 +113,7 @@ func (d *Desk) sourceChanged() {
 func (d *Desk) forgetSource() {
 	d.Stop()
 	d.starts++
-	d.unsay(aboutAction, aboutSource, aboutInput, aboutArray)
+	d.unsay(aboutAction, aboutSource, aboutInput, aboutArray, aboutSeparation)
 	d.Inputs, d.Outputs, d.History = nil, nil, History{}
 	d.Array, d.Turns, d.Alignments, d.separated = array.Array{}, nil, "", nil
 	clear(d.Talkers[:])

@@ -47,7 +47,7 @@ func (d *Desk) followTalkers(seconds float64) {
 	for k := range s.Sources {
 		t := &d.Talkers[k]
 		t.Empty = !found[k].Heard
-		t.follow(seconds, s.Speaking[k] && !t.Empty, d.Index(k))
+		t.follow(seconds, s.Speaking[k] && !t.Empty, d.freshIndex(k))
 		if t.Located = d.Mapped() && !t.Empty; t.Located {
 			t.Direction, t.Located = d.Array.Locate(found[k])
 		}
@@ -81,8 +81,15 @@ func (d *Desk) Reading(output int) (db float64, held bool) {
 	if !t.hasIndex {
 		return math.NaN(), false
 	}
-	silent := t.Share > 0 && t.quietFor > pauseTime && d.Snapshot.IndexKind == pipeline.Estimated
-	return t.lastIndex, silent || math.IsNaN(d.Index(output))
+	return t.lastIndex, math.IsNaN(d.freshIndex(output))
+}
+
+// freshIndex is NaN for a silent talker, of whom a blind estimate can learn nothing new.
+func (d *Desk) freshIndex(output int) float64 {
+	if t := &d.Talkers[output]; t.hasIndex && t.Share > 0 && t.quietFor > pauseTime && d.Snapshot.IndexKind == pipeline.Estimated {
+		return math.NaN()
+	}
+	return d.Index(output)
 }
 
 // forgetReadings drops the held indices, which filters that start afresh have not earned.

@@ -13,7 +13,7 @@ func TestAReadingIsHeldThroughSilenceButNotThroughSpeech(t *testing.T) {
 	var d Desk
 	pass := func(seconds float64, speaking bool, index float64) {
 		d.Snapshot.Index[0].Index, d.Snapshot.Index[0].Known = index, !math.IsNaN(index)
-		d.Talkers[0].follow(seconds, speaking, d.Index(0))
+		d.Talkers[0].follow(seconds, speaking, d.freshIndex(0))
 	}
 	expect := func(when string, wantDB float64, wantHeld bool) {
 		t.Helper()
@@ -33,7 +33,10 @@ func TestAReadingIsHeldThroughSilenceButNotThroughSpeech(t *testing.T) {
 	pass(unreadTime, true, none)
 	expect("when speech gives no index", none, false)
 	pass(1, true, -25)
-	pass(1, false, none)
+	d.Talkers[0].Share = 1
+	pass(2*pauseTime, false, -25)
+	pass(1, false, -3)
+	expect("when the estimate wanders in silence", -25, true)
 	d.forgetReadings()
 	expect("after a reset", none, false)
 }

@@ -82,6 +82,7 @@ func TestACancelledSeparationLeavesNothing(t *testing.T) {
 	r.dropped([]fyne.URI{writeSound(t, "long.wav", 2, tones(2, 60, 0.2, 0.2))})
 	r.press("o")
 	r.untilTold("Separating offline")
+	r.until("it gets on", func() bool { done, _ := r.desk.Progress(); return done > 0 })
 	r.tap("Cancel")
 	r.untilTold("cancelled")
 	if left := namesIn(t, r.desk.RecordingsFolder()); len(left) > 0 || r.desk.Separated() {

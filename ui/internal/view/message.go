@@ -33,7 +33,7 @@ func newMessage(v *View) *message {
 	m.action = kit.NewKey("", nil, func() { m.do() })
 	m.action.SetLit(true)
 	m.dismiss = kit.NewKey("", theme.CancelIcon(), v.desk.Dismiss)
-	m.progress = kit.NewProgress(func() float64 { return v.desk.Progress().Done })
+	m.progress = kit.NewProgress(func() float64 { done, _ := v.desk.Progress(); return done })
 	m.working = kit.Middle(kit.AtLeast(240, 8, m.progress))
 	keys := kit.Middle(kit.Row(look.Gap, m.working, m.action, m.dismiss))
 	m.object = container.NewStack(m.plate, kit.AtLeast(0, 46, kit.Pad(look.Gap+2, 3, kit.Row(look.Gap, kit.Grow(kit.Middle(m.text)), keys))))
@@ -46,8 +46,8 @@ func (m *message) show() {
 	m.reveal(m.desk.Separating(), m.working)
 	switch {
 	case m.desk.Separating():
-		p := m.desk.Progress()
-		notice, count = desk.Notice{Text: fmt.Sprintf("Separating offline: %s. %s so far.", p.Stage, minutes(p.Elapsed)), Action: "Cancel", Do: m.desk.Stop}, 0
+		done, elapsed := m.desk.Progress()
+		notice, count = desk.Notice{Text: fmt.Sprintf("Separating offline: %.0f%% after %s.", 100*done, minutes(elapsed)), Action: "Cancel", Do: m.desk.Stop}, 0
 		m.progress.Refresh()
 	case count == 0:
 		notice.Text, ink = m.hint(), look.Muted

@@ -34,13 +34,7 @@ func (d *Desk) CanMeasure() bool { return d.Running() && d.Snapshot.IndexKind !=
 // OpenGuide begins the guided step. Earlier takes hold until the first new one.
 func (d *Desk) OpenGuide() {
 	if d.CanMeasure() {
-		talkers := 0
-		for _, t := range d.Talkers[:d.Snapshot.Sources] {
-			if !t.Empty {
-				talkers++
-			}
-		}
-		d.Guide = Guide{Open: true, Talker: pipeline.Background, Talkers: max(talkers, d.Snapshot.Params.Sources, 2)}
+		d.Guide = Guide{Open: true, Talker: pipeline.Background, Talkers: max(d.Present(), d.Snapshot.Params.Sources, 2)}
 		d.Changed()
 	}
 }

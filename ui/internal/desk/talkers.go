@@ -74,6 +74,16 @@ func (t *Talker) follow(seconds float64, speaking bool, index float64) {
 	}
 }
 
+// Present is the number of outputs that have held somebody.
+func (d *Desk) Present() (talkers int) {
+	for _, t := range d.Talkers[:d.Snapshot.Sources] {
+		if !t.Empty {
+			talkers++
+		}
+	}
+	return talkers
+}
+
 // Reading is the index to show for an output, or NaN. It is held if it comes
 // from before the talker fell silent.
 func (d *Desk) Reading(output int) (db float64, held bool) {

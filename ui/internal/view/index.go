@@ -113,6 +113,8 @@ func (x *index) read() {
 		meaning = "Nobody is in this output yet."
 	case held:
 		meaning = "From when they last spoke."
+	case math.IsNaN(db) && d.Present() == 1:
+		meaning = "It takes a second talker."
 	case math.IsNaN(db):
 		meaning = "Waiting for enough sound."
 	}

@@ -88,6 +88,7 @@ type Folder struct {
 	// Stream gets the outputs as the channels of one WAV stream, and is left
 	// open. Their number is fixed at the start: if sources are still being
 	// counted, there is a channel per microphone, silent until it is needed.
+	// An Offline job instead holds the stream back until it has the count.
 	Stream   io.Writer
 	Encoding file.Encoding // of the files and the stream
 	// Labels is a file for who spoke when: RTTM, Audacity labels or JSON, as its

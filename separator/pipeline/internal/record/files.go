@@ -23,6 +23,7 @@ type Files struct {
 	target   Target
 	format   audio.Format
 	input    *track // or nil
+	count    int    // of outputs so far
 	sources  []*track
 	stream   *track     // or nil
 	labels   *labelFile // or nil
@@ -57,15 +58,9 @@ func (f *Files) open(sources int) (err error) {
 		}
 	}
 	if t.Stream != nil {
-		format := audio.Format{Rate: f.format.Rate, Channels: sources}
-		if t.Counting {
-			format.Channels = f.format.Channels
-		}
-		w, err := t.Encoding.Stream("the output stream", t.Stream, format)
-		if err != nil {
+		if f.stream, err = f.openStream(sources); err != nil {
 			return err
 		}
-		f.stream = f.newTrack(w, format.Channels)
 	}
 	if t.Labels != "" {
 		detect := turns.NewLive
@@ -77,6 +72,29 @@ func (f *Files) open(sources int) (err error) {
 		}
 	}
 	return f.grow(sources)
+}
+
+func (f *Files) openStream(sources int) (*track, error) {
+	mics := f.format.Channels
+	switch {
+	case !f.target.Counting:
+		return f.startStream(sources)
+	case !f.target.Whole:
+		return f.startStream(mics)
+	}
+	held, err := holdStream(mics, func() (*track, error) { return f.startStream(f.count) })
+	if err != nil {
+		return nil, err
+	}
+	return &track{sink: held, channels: mics}, nil
+}
+
+func (f *Files) startStream(channels int) (*track, error) {
+	w, err := f.target.Encoding.Stream("the output stream", f.target.Stream, audio.Format{Rate: f.format.Rate, Channels: channels})
+	if err != nil {
+		return nil, err
+	}
+	return f.newTrack(w, channels), nil
 }
 
 func (f *Files) create(name string, channels int) (*track, error) {
@@ -93,6 +111,7 @@ func (f *Files) newTrack(w *file.Writer, channels int) *track {
 }
 
 func (f *Files) grow(sources int) error {
+	f.count = max(f.count, sources)
 	for output := len(f.sources); output < sources && f.target.Dir != ""; output++ {
 		name := f.target.Names.File(output)
 		if _, err := os.Lstat(filepath.Join(f.target.Dir, name)); err == nil {

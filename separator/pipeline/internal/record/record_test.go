@@ -224,3 +224,16 @@ func TestAStreamHasRoomForOutputsThatComeLate(t *testing.T) {
 		}
 	}
 }
+
+func TestAWholeRunsStreamWaitsForTheCount(t *testing.T) {
+	const frames = 2*silenceFrames + 1
+	var sent bytes.Buffer
+	files, err := Target{Stream: &sent, Encoding: file.PCM16, Counting: true, Whole: true}.Create(audio.Format{Rate: 8000, Channels: 3}, 1)
+	must(t, err)
+	must(t, files.WriteOutputs(frames-1, []float32{0.25, 0.5, 0}, 2))
+	must(t, files.Close(frames))
+	const header, channelsAt = 44, 22
+	if b := sent.Bytes(); len(b) != header+2*2*frames || b[channelsAt] != 2 || string(b[len(b)-4:]) != "\x00\x20\x00\x40" {
+		t.Errorf("the stream has %d bytes and %d channels", len(b), b[channelsAt])
+	}
+}

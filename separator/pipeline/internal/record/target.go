@@ -35,7 +35,7 @@ type Target struct {
 
 	Input    bool          // the run also writes input.wav
 	Counting bool          // outputs may be added, so Stream needs a channel per microphone
-	Whole    bool          // the labels wait for the end of the run, and use all of it
+	Whole    bool          // the labels, and a Stream that is Counting, wait for the end of the run
 	Reads    []fs.FileInfo // the files that the run reads
 }
 

@@ -38,11 +38,12 @@ type Detector struct {
 	hop    time.Duration
 	whole  bool
 
-	analyzer *analyzer
-	narrow   []float32
-	heard    separator.MicSet
-	model    model
-	weighed  []evidence
+	analyzer  *analyzer
+	narrow    []float32
+	heard     separator.MicSet
+	newcomers separator.MicSet // found in this stretch, after another talker
+	model     model
+	weighed   []evidence
 
 	start, next int64   // of the stretch that is being fed
 	open        []frame // its newest frames
@@ -67,14 +68,23 @@ func NewWhole(format audio.Format) *Detector {
 }
 
 // Hear says which outputs have held a source by now. Only they have turns.
-func (d *Detector) Hear(outputs separator.MicSet) { d.heard = outputs }
+func (d *Detector) Hear(outputs separator.MicSet) {
+	found := outputs &^ d.heard
+	if d.heard != 0 && !d.whole {
+		d.newcomers |= found
+	}
+	d.heard = outputs
+	for i := len(d.open) - 1; found != 0 && i >= 0 && (d.whole || d.format.Duration(d.next)-d.open[i].end < findingTime); i-- {
+		d.open[i].heard |= found
+	}
+}
 
 // Feed takes frames that start at a place in the stream. After a jump, the
 // turns of a part that is fed again are replaced.
 func (d *Detector) Feed(at int64, samples []float32, sources int) {
 	// A change of latency moves the outputs by less than this.
 	if slip := d.format.Frames(separator.MaxLookahead); at > d.next+slip || at < d.next-slip || d.analyzer == nil {
-		d.elsewhere, d.settled, d.open = d.Turns(nil), nil, nil
+		d.elsewhere, d.settled, d.open, d.newcomers = d.Turns(nil), nil, nil, 0
 		d.start, d.next, d.context = at, at, 0
 	}
 	if d.analyzer == nil || len(d.analyzer.ringing) != sources {
@@ -113,7 +123,7 @@ func (d *Detector) appendSpeech(turns []Turn, from, to int) []Turn {
 		d.weighed = d.weighed[:0]
 		for _, f := range frames {
 			e := noSpeech
-			if k < len(f.spectra) && (f.heard | d.heard).Has(k) {
+			if k < len(f.spectra) && f.heard.Has(k) {
 				e = d.model.weigh(f.spectra, k)
 			}
 			d.weighed = append(d.weighed, e)
@@ -141,7 +151,12 @@ func isSpeech(weighed []evidence, at int) bool {
 
 // Turns appends the turns so far to dst[:0], by their starts.
 func (d *Detector) Turns(dst []Turn) []Turn {
-	dst = d.appendSpeech(append(dst[:0], d.settled...), d.context, len(d.open))
+	dst = tidy(d.appendSpeech(append(dst[:0], d.settled...), d.context, len(d.open)))
+	for k := range d.model.outputs {
+		if d.newcomers.Has(k) {
+			dst = claimFirstWords(dst, k)
+		}
+	}
 	return tidy(appendOutside(dst, d.elsewhere, d.format.Duration(d.start), d.format.Duration(d.next)))
 }
 

@@ -169,6 +169,21 @@ func TestSpeakingFollowsTheTalkers(t *testing.T) {
 	}
 }
 
+func TestANewcomersFirstWordsAreTheirOwn(t *testing.T) {
+	const found = 17800 * time.Millisecond
+	outputs, _ := conversation()
+	early := slices.Clone(outputs[:int(format.Frames(found))*format.Channels])
+	for frame := range slices.Chunk(early, format.Channels) {
+		frame[0], frame[2] = frame[0]+frame[2], 0
+	}
+	d := NewLive(format)
+	d.Hear(0b011)
+	feed(d, 0, early, 1000)
+	d.Hear(0b111)
+	feed(d, found, outputs[len(early):], 1000)
+	checkTurns(t, d.Turns(nil), 0)
+}
+
 func BenchmarkDetector(b *testing.B) {
 	outputs, _ := conversation()
 	for b.Loop() {

@@ -68,9 +68,10 @@ func (m *model) learn(spectra []spectrum, heard separator.MicSet) {
 			o.speechCounts.add(levelOf(float64(s.owned.power())), m.memory)
 		}
 		for b, total := range s.total {
-			if total > 0 { // digital silence says nothing of the noise
-				o.noiseCounts[b].add(total, m.memory)
+			if total == 0 { // an output that is not in use yet, or dropped input
+				continue
 			}
+			o.noiseCounts[b].add(total, m.memory)
 			if leads && k != leader {
 				ratio := unity + int(total) - int(spectra[leader].ringing[b])
 				o.leakCounts[leader][b].add(level(min(max(ratio, 1), math.MaxUint8)), m.memory)

@@ -19,6 +19,8 @@ const (
 	longestPause = 500 * time.Millisecond
 	// shortestTurn is less than a word, and more than a click.
 	shortestTurn = 150 * time.Millisecond
+	// findingTime is the longest that a new talker speaks before they have an output.
+	findingTime = 1500 * time.Millisecond
 )
 
 // extend adds a stretch of speech that starts after its talker's last turn,
@@ -35,6 +37,24 @@ func extend(turns []Turn, speech Turn) []Turn {
 		return turns
 	}
 	return append(turns, speech)
+}
+
+// claimFirstWords gives a newcomer the turns that their first words made in
+// other outputs: those that start just before the newcomer's first turn, and
+// end as it gets going. turns is in order.
+func claimFirstWords(turns []Turn, newcomer int) []Turn {
+	at := slices.IndexFunc(turns, func(t Turn) bool { return t.Output == newcomer })
+	if at < 0 {
+		return turns
+	}
+	first := turns[at]
+	for i := at - 1; i >= 0 && first.Start-turns[i].Start < findingTime; i-- {
+		if overlap := turns[i].End - first.Start; overlap > -shortestTurn && overlap < longestPause {
+			turns[at].Start, turns[at].End = turns[i].Start, max(turns[at].End, turns[i].End)
+			turns[i].End = turns[i].Start
+		}
+	}
+	return tidy(turns)
 }
 
 // appendOutside appends the parts of turns that lie before from or after to.

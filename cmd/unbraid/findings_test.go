@@ -1,8 +1,11 @@
 package main
 
 import (
+	"encoding/json"
+	"errors"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -94,4 +97,73 @@ func TestSyncAlignsASecondRecorder(t *testing.T) {
 			t.Errorf("source %d comes out at %.1f dB", k+1, got)
 		}
 	}
+}
+
+// meeting is three talkers in turn, each for 4 s, round the 12 cm ring of a simulated room.
+func meeting(t *testing.T) (m *scene.Mixture, azimuths []float64) {
+	t.Chdir(t.TempDir())
+	spec := scene.Spec{Rate: testRate, Mics: 4, Sources: 3, Duration: 12 * time.Second, Seed: 2, Noise: 1e-4}
+	dry, err := scene.Build(spec)
+	must(t, err)
+	for k, voice := range dry.Sources {
+		clear(voice[:4*k*testRate])
+		clear(voice[4*(k+1)*testRate:])
+	}
+	spec.Signals, spec.RT60 = dry.Sources, 150*time.Millisecond
+	m, err = scene.Build(spec)
+	must(t, err)
+	for _, paths := range m.Mixing {
+		// Opposite microphones lie on the axes, and the direct sound is the largest tap.
+		arrival := func(mic int) float64 { return float64(slices.Index(paths[mic], slices.Max(paths[mic]))) }
+		azimuths = append(azimuths, math.Atan2(arrival(3)-arrival(1), arrival(2)-arrival(0))*180/math.Pi)
+	}
+	return m, azimuths
+}
+
+func TestAMeetingGivesTalkersDirectionsAndTurns(t *testing.T) {
+	m, azimuths := meeting(t)
+	writeSound(t, "take.wav", 4, m.Samples)
+	for _, mode := range []string{"", " --offline"} {
+		p := unbraid(t, "separate take.wav --array circle:4,12cm --labels turns.json --force --names Ada --json"+mode).ends(0)
+		r := p.printed()
+		if len(r.Talkers) != 3 || r.Talkers[0].Name != "Ada" || strings.Contains(p.stderr.String(), "warning") {
+			t.Fatalf("%s%s", &p.stderr, &p.stdout)
+		}
+		var labels struct {
+			Turns []struct {
+				Output     int
+				Start, End float64
+			}
+		}
+		text, err := os.ReadFile("turns.json")
+		must(t, errors.Join(err, json.Unmarshal(text, &labels)))
+		var right, wrong [3]float64
+		for _, turn := range labels.Turns {
+			k := turn.Output - 1
+			within := max(min(turn.End, 4*float64(k+1)+0.3)-max(turn.Start, 4*float64(k)-0.3), 0)
+			right[k], wrong[k] = right[k]+within, wrong[k]+turn.End-turn.Start-within
+		}
+		for k, talker := range r.Talkers {
+			if talker.Output != k+1 || math.Abs(math.Remainder(talker.Azimuth-azimuths[k], 360)) > 15 || right[k] < 2.5 || wrong[k] > 1 {
+				t.Errorf("%s: %+v at %.0f degrees has turns of %.1f s, and %.1f s out of turn", mode, talker, azimuths[k], right[k], wrong[k])
+			}
+		}
+	}
+	unbraid(t, "separate take.wav --array circle:4,5cm -o out").ends(0, "does not fit")
+}
+
+func TestTalkersHaveAnEstimatedIndex(t *testing.T) {
+	writeSound(t, "take.wav", 2, talkers(t, 2, 2, 8*time.Second).Samples)
+	r := unbraid(t, "separate take.wav -o out --json").ends(0).printed()
+	if len(r.Talkers) != 2 || r.Talkers[0].Index > -20 || r.Talkers[1].Index > -20 {
+		t.Errorf("%+v", r.Talkers)
+	}
+}
+
+func TestMuAndBetaApplyInARoom(t *testing.T) {
+	writeSound(t, "take.wav", 2, inRoom(t, 2, 2, 3*time.Second).Samples)
+	if said := unbraid(t, "separate take.wav -o out --mu 1e-4 --beta 0.99999").ends(0).stderr.String(); strings.Contains(said, "warning") {
+		t.Error(said)
+	}
+	unbraid(t, "separate take.wav -o out --force --method room --beta 0.975").ends(0, "beta is held to 0.999")
 }

@@ -114,7 +114,13 @@ type printed struct {
 	Dead                            []int `json:"dead_channels"`
 	Static                          []int `json:"static_channels"`
 	Mono, Silent                    bool
-	Sync                            []struct {
+	Talkers                         []struct {
+		Output  int
+		Name    string
+		Index   float64 `json:"index_db"`
+		Azimuth float64 `json:"azimuth_deg"`
+	}
+	Sync []struct {
 		Offset float64 `json:"offset_seconds"`
 		Drift  float64 `json:"drift_ppm"`
 	}

@@ -74,7 +74,7 @@ func TestSeparateKeepsTheUsersFiles(t *testing.T) {
 	if !reflect.DeepEqual(wholeOutputs(t, "out", 3, m.Frames()), first) {
 		t.Error("a refused run changed the outputs")
 	}
-	unbraid(t, "separate take.wav -o out --force --sources 2 --mu 0.1").ends(0, "old-source-3.wav", "--mu has no effect")
+	unbraid(t, "separate take.wav -o out --force --sources 2 --d=1").ends(0, "old-source-3.wav", "--d has no effect")
 }
 
 func TestCtrlCCompletesTheFilesOfAStalledPipe(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 )
 
 func TestSeparateScoresAndNamesChannelsAsTheUserDoes(t *testing.T) {
-	m := talkers(t, 2, 2, 5*time.Second)
+	m := talkers(t, 2, 2, 10*time.Second)
 	var wide []float32
 	for f := range slices.Chunk(m.Samples, 2) {
 		wide = append(wide, f[0]+f[1], f[0], 0, f[1])

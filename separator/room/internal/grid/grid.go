@@ -21,6 +21,8 @@ const (
 	// StepsPerHop counts those from one long frame to the next.
 	StepsPerHop = StepsPerFrame / 4
 	fineGroups  = 32
+	// Who speaks shows best from band FirstVoiced up to LastVoiced: 500 Hz to 4 kHz.
+	FirstVoiced, LastVoiced = 16, 128
 	// Tiny keeps a divisor above zero.
 	Tiny = 1e-30
 )
@@ -84,14 +86,6 @@ func Exp(v float32) float32 { return float32(math.Exp(float64(v))) }
 // Elements is the number of filters that are learnt, each for simd.Lanes
 // frequencies: Bins for each fine group, then one for each of the others.
 func (g Grid) Elements() int { return g.Fine()*Bins + g.Groups() - g.Fine() }
-
-// Span is where a group's elements start, and their number.
-func (g Grid) Span(group int) (first, count int) {
-	if group < g.Fine() {
-		return group * Bins, Bins
-	}
-	return g.Fine()*(Bins-1) + group, 1
-}
 
 // Solution is one talker's ideal filters, by element.
 type Solution struct {

@@ -26,7 +26,7 @@ type frame struct {
 
 // history cuts the input into long frames, and keeps the latest in a ring.
 type history struct {
-	grid.Grid
+	layout
 	framer     *fft.Framer
 	spectra    [][][]simd.Complex // by group and kept bin, then slot and microphone
 	frames     []frame
@@ -36,9 +36,9 @@ type history struct {
 	sounding   int // frames
 }
 
-func newHistory(g grid.Grid, slots int) *history {
-	bands := g.Groups() * simd.Lanes
-	h := &history{Grid: g, framer: fft.NewFramer(g.Mics, g.Size, g.Hop()), usual: make([]float32, bands)}
+func newHistory(g layout, slots int) *history {
+	bands := g.bands()
+	h := &history{layout: g, framer: fft.NewFramer(g.Mics, g.Size, g.Hop()), usual: make([]float32, bands)}
 	for group := range g.Groups() {
 		kept := grid.Bins
 		if group >= g.Fine() {
@@ -46,6 +46,7 @@ func newHistory(g grid.Grid, slots int) *history {
 		}
 		h.spectra = append(h.spectra, grid.Rows[simd.Complex](kept, slots*g.Mics))
 	}
+	h.spectra = append(h.spectra, h.spectra[:guideGroups]...)
 	rows := grid.Rows[float32](slots*(3*g.Sources+1), bands)
 	take := func(count int) (taken [][]float32) {
 		taken, rows = rows[:count], rows[count:]
@@ -86,7 +87,7 @@ func (h *history) keep(slot int) {
 		}
 	}
 	spectra := h.framer.Banded(gain, h.Groups())
-	for group, bins := range h.spectra {
+	for group, bins := range h.spectra[:h.Groups()] {
 		var sum simd.Real
 		for i, frames := range bins {
 			x := frames[slot*h.Mics:][:h.Mics]
@@ -97,6 +98,7 @@ func (h *history) keep(slot int) {
 		}
 		copy(f.power[group*simd.Lanes:], sum[:])
 	}
+	copy(guided(f.power), f.power)
 	if usable {
 		h.sounding++
 		share := 1 / float32(min(h.sounding, usualFrames))
@@ -117,6 +119,3 @@ func (h *history) runs(from, to int) func(yield func(start, end int) bool) {
 		}
 	}
 }
-
-// lanes is one group's part of values that go by band.
-func lanes(bands []float32, group int) *simd.Real { return (*simd.Real)(bands[group*simd.Lanes:]) }

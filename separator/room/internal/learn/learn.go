@@ -15,7 +15,7 @@ import (
 
 // Learner learns from a stream. Only New allocates, and one goroutine uses it.
 type Learner struct {
-	grid.Grid
+	layout
 	// Memory is the seconds of a talker's speech in which their past fades to 1/e.
 	Memory float32
 
@@ -23,7 +23,7 @@ type Learner struct {
 	talkers []talker
 	crew    *crew.Crew
 	spaces  []*workspace
-	bands   [][]float32
+	scratch [][]float32 // by band
 
 	// What the tasks of the present sweep read.
 	settling int // the frames before this number
@@ -35,9 +35,10 @@ type Learner struct {
 
 // New returns a Learner in which so many frames can be pending.
 func New(g grid.Grid, pending int, workers *crew.Crew) *Learner {
-	l := &Learner{Grid: g, history: newHistory(g, pending), crew: workers, bands: grid.Rows[float32](3, g.Groups()*simd.Lanes)}
+	l := &Learner{layout: layout{g}, crew: workers}
+	l.history, l.scratch = newHistory(l.layout, pending), grid.Rows[float32](3, l.bands())
 	for range g.Sources {
-		l.talkers = append(l.talkers, newTalker(g, pending))
+		l.talkers = append(l.talkers, newTalker(l.layout, pending))
 	}
 	for range workers.Size() {
 		l.spaces = append(l.spaces, newWorkspace(g, pending))
@@ -85,7 +86,7 @@ func (l *Learner) Solution(k int) grid.Solution { return l.talkers[k].Solution }
 // Erase removes a microphone from all that was heard.
 func (l *Learner) Erase(mic int) {
 	l.history.framer.Erase(mic)
-	for _, bins := range l.history.spectra {
+	for _, bins := range l.history.spectra[:l.Groups()] {
 		for _, frames := range bins {
 			for at := mic; at < len(frames); at += l.Mics {
 				frames[at] = simd.Complex{}
@@ -119,7 +120,7 @@ func (l *Learner) Sweep(measured bool, settle int) {
 		fewest = min(fewest, l.talkers[k].spoke+1)
 	}
 	l.loading = loading + earlyLoading/(fewest*fewest)
-	l.crew.Each(l.Groups(), l.updateGroup)
+	l.crew.Each(l.groups(), l.updateGroup)
 	h.first = l.settling
 }
 
@@ -133,7 +134,7 @@ func (l *Learner) prepare(k int) {
 	t.spoke = t.kept[1]*t.frames + pending
 
 	t.loudness = grid.Tiny
-	for group := range t.tallies {
+	for group := range l.Groups() {
 		t.loudness += t.kept[0] * t.kept[1] * t.tallies[group].power.Sum()
 	}
 	for number := h.first; number < h.now; number++ {
@@ -141,6 +142,6 @@ func (l *Learner) prepare(k int) {
 		if number < l.settling {
 			fresh *= t.kept[1]
 		}
-		t.loudness += fresh * f.Speech[k] * simd.Dot(f.shares[k], f.power)
+		t.loudness += fresh * f.Speech[k] * simd.Dot(f.shares[k][:l.Groups()*simd.Lanes], f.power)
 	}
 }

@@ -38,7 +38,7 @@ func newWorkspace(g grid.Grid, slots int) *workspace {
 // update brings one group's covariances and filters up to date.
 func (l *Learner) update(worker, group int) {
 	ws, packed := l.spaces[worker], simd.Packed(l.Mics)
-	first, count := l.Span(group)
+	first, count := l.span(group)
 	var sums [separator.MaxMics]tally
 	total := simd.Splat(grid.Tiny)
 	for k := range l.talkers {

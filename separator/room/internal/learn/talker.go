@@ -41,13 +41,13 @@ type tally struct {
 	mass, square simd.Real // of the covariance's terms, and of their squares
 }
 
-func newTalker(g grid.Grid, slots int) talker {
-	vectors, matrices := g.Elements()*g.Mics, g.Elements()*simd.Packed(g.Mics)
+func newTalker(g layout, slots int) talker {
+	vectors, matrices := g.elements()*g.Mics, g.elements()*simd.Packed(g.Mics)
 	return talker{
 		Solution: grid.Solution{Goal: make([]simd.Complex, vectors), Metric: make([]simd.Complex, matrices)},
-		settled:  make([]simd.Complex, matrices), tallies: make([]tally, g.Groups()),
-		meter: make([]simd.Complex, vectors), meterGain: make([]simd.Real, g.Elements()),
-		level: make([]float32, g.Groups()*simd.Lanes), fresh: make([]float32, slots),
+		settled:  make([]simd.Complex, matrices), tallies: make([]tally, g.groups()),
+		meter: make([]simd.Complex, vectors), meterGain: make([]simd.Real, g.elements()),
+		level: make([]float32, g.bands()), fresh: make([]float32, slots),
 	}
 }
 
@@ -113,7 +113,7 @@ func (t *tally) fade(kept float32) {
 // in one group, with the pending frames too, to dst.
 func (l *Learner) accumulate(ws *workspace, dst []simd.Complex, k, group int) tally {
 	t, h := &l.talkers[k], l.history
-	first, _ := l.Span(group)
+	first, _ := l.span(group)
 	settled := t.settled[first*simd.Packed(l.Mics):][:len(dst)]
 	if kept := simd.Splat(t.kept[0]); t.kept[0] < 1 {
 		simd.Scale(settled, settled, &kept)

@@ -18,7 +18,10 @@ const (
 // filters of the last sweep.
 func (l *Learner) measure(worker, group int) {
 	h, powers := l.history, l.spaces[worker].bySlot
-	first, count := l.Span(group)
+	first, count := l.span(group)
+	if group < guideGroups {
+		first, _ = l.span(l.Groups() + group)
+	}
 	for k := range l.talkers {
 		t := &l.talkers[k]
 		for start, end := range h.runs(h.first, h.now) {
@@ -34,27 +37,42 @@ func (l *Learner) measure(worker, group int) {
 	}
 }
 
-// weigh turns a frame's measured powers into shares and weights. A cell counts
-// for a talker if both the filters and the tracker give it to them: the filters
+// sharpen brings a frame's measured powers into its shares and weights. A cell
+// counts for a talker if both the filters and the cue give it to them: the filters
 // are the sharper, but left alone they would confirm their own mistakes.
-func (l *Learner) weigh(f *frame, measured bool) {
-	count := len(l.talkers)
-	shares, weights, sum, scratch, quiet := f.shares[:count], f.weights[:count], l.bands[0], l.bands[1], l.bands[2]
-	if measured {
-		normalise(shares, sum)
-	}
-	for k, weight := range weights {
-		if !measured {
-			copy(weight, f.Shares[k])
-			copy(shares[k], f.Shares[k])
-			continue
-		}
-		simd.Affine(weight, 1, shares[k], leastMeasured)
-		simd.Product(weight, weight, f.Shares[k])
+func (l *Learner) sharpen(f *frame) {
+	shares, sum, scratch, amplitude := f.shares[:len(l.talkers)], l.scratch[0], l.scratch[1], l.scratch[2]
+	normalise(shares, sum)
+	simd.InverseRoot(amplitude, f.power, grid.Tiny)
+	simd.Product(amplitude, amplitude, f.power)
+	for k, share := range shares {
+		weight, cue := f.weights[k], f.Shares[k]
+		simd.Affine(weight, 1, share, leastMeasured)
+		simd.Product(weight, weight, cue)
 		// Or a talker who is mostly louder in a band would come to have all of it.
 		simd.Affine(scratch, 1, l.talkers[k].level, 1e-4)
 		simd.Quotient(weight, weight, scratch)
-		simd.Blend(shares[k], 0.5, shares[k], 0.5, f.Shares[k], 0)
+		copy(guided(weight), guided(cue))
+		// A talker's bands come and go together.
+		simd.Affine(weight, grid.Sqrt(simd.Dot(share[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:])), weight, 0)
+		simd.Blend(share, 0.5, share, 0.5, cue, 0)
+		copy(guided(share), guided(cue))
+	}
+}
+
+// weigh finds a frame's shares, and its weights: high where a talker is alone.
+func (l *Learner) weigh(f *frame, measured bool) {
+	count := len(l.talkers)
+	shares, weights, sum, scratch, quiet := f.shares[:count], f.weights[:count], l.scratch[0], l.scratch[1], l.scratch[2]
+	for k, cue := range f.Shares[:count] {
+		copy(guided(cue), cue)
+		copy(weights[k], cue)
+		if !measured {
+			copy(shares[k], cue)
+		}
+	}
+	if measured {
+		l.sharpen(f)
 	}
 	normalise(weights, sum)
 	simd.Blend(quiet, 1, f.power, quietShare, l.history.usual, 0)

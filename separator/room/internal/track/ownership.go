@@ -13,8 +13,8 @@ const (
 	// Misfits under placeError times the scatter in the middle band tell nothing. So
 	// the lowest bands, where all places are alike, go by who speaks in the others.
 	placeError, middleBand = 0.2, 80
-	// Who speaks is judged from these bands, and no talker's odds fall under leastPrior.
-	firstJudged, lastJudged, leastPrior = 16, 128, 2e-4
+	// leastPrior is left to a talker who has none of the voiced bands.
+	leastPrior = 2e-4
 	// A talker counts as speaking for so many steps after a frame that they won.
 	hangover = 20
 )
@@ -59,10 +59,10 @@ func (t *Tracker) weighPlaces(f *frame) {
 	simd.InverseRoot(amplitude, f.power, grid.Tiny)
 	simd.Product(amplitude, amplitude, f.power)
 	simd.Quotient(amplitude, amplitude, o.total)
-	all := simd.Dot(o.total[firstJudged:lastJudged], amplitude[firstJudged:]) + grid.Tiny
+	all := simd.Dot(o.total[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:]) + grid.Tiny
 	for k := range t.Talkers {
 		odds := simd.Floats(o.odds[k])
-		share := simd.Dot(odds[firstJudged:lastJudged], amplitude[firstJudged:]) / all
+		share := simd.Dot(odds[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:]) / all
 		simd.Affine(odds, share*share*share*share+leastPrior, odds, 0)
 	}
 	t.sumOdds()

@@ -17,7 +17,10 @@ const (
 	reviewHops = 2
 	// A sweep is due when newsShare of a talker's memory is new, or mostNews frames are.
 	newsShare = 0.08
-	mostNews  = 14
+	// A faulty microphone takes some seconds to be left out. If that comes within
+	// so many sweeps, the list may rest on its fault, and starts again.
+	trustedSweeps = 24
+	mostNews      = 14
 )
 
 // study takes sound through the tracker to the learner.
@@ -33,7 +36,8 @@ type study struct {
 	swept   int                    // the frames before this number have been in a sweep
 	shared  int                    // and those before this one have their cues' shares
 	changed int                    // the number of the frame at which the list last changed
-	unknown bool                   // whether some talker has no filters yet
+	sweeps  int
+	unknown bool // whether some talker has no filters yet
 }
 
 func newStudy(g grid.Grid, announced bool, workers *crew.Crew) *study {
@@ -48,6 +52,7 @@ func newStudy(g grid.Grid, announced bool, workers *crew.Crew) *study {
 func (s *study) reset() {
 	s.tracker.Reset()
 	s.learner.Reset()
+	s.sweeps = 0
 	s.seats, s.hopLeft, s.swept, s.shared, s.changed, s.unknown = [separator.MaxMics]int{}, s.Hop(), 0, 0, 0, false
 }
 
@@ -59,6 +64,9 @@ func (s *study) use(mics separator.MicSet) {
 	}
 	s.mics = mics
 	s.tracker.Use(mics)
+	if left != 0 && s.sweeps < trustedSweeps {
+		s.reset()
+	}
 	for m := range s.Mics {
 		if left.Has(m) {
 			s.learner.Erase(m)
@@ -129,7 +137,7 @@ func (s *study) sweep() {
 			_, s.changed = s.learner.Pending()
 			s.seats[k], s.unknown, s.shared = talker.Seat, true, 0
 		}
-		s.learner.RenderAt(k, talker.Mic)
+		s.learner.RenderAt(k, talker.Mic, talker.Bleed)
 	}
 	first, now := s.learner.Pending()
 	for number := max(first, s.shared); number < now; number++ {
@@ -145,6 +153,7 @@ func (s *study) sweep() {
 	}
 	s.learner.Sweep(true, max(settle, now+next-pendingFrames))
 	s.swept, s.shared, s.unknown = now, now, false
+	s.sweeps++
 }
 
 // outputs counts those that hold a talker, and any before them.

@@ -99,9 +99,10 @@ func (t *tutor) startOver() {
 
 func (t *tutor) teach() {
 	s := t.study
-	changed := t.reset || t.mics != s.mics && len(s.tracker.Talkers) == 0
+	changed := t.mics != s.mics
 	s.learner.Memory = t.pace.memory
-	if s.use(t.mics); changed {
+	s.use(t.mics)
+	if changed = t.reset || changed && len(s.tracker.Talkers) == 0; changed {
 		t.startOver()
 	}
 	swept := false

@@ -39,7 +39,6 @@ func TestFilterUpdatesDoNotClick(t *testing.T) {
 	}
 }
 
-
 // The goal takes a source from microphone 0 out with microphone 1, which hears it
 // later than the filters may look ahead. Delaying both by the rest would do as well.
 func TestRefitKeepsANullThatCuttingShortLoses(t *testing.T) {

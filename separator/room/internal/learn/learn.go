@@ -75,7 +75,11 @@ func (l *Learner) Start(k int) {
 }
 
 // RenderAt makes talker k's filters give them as one microphone hears them.
-func (l *Learner) RenderAt(k, mic int) { l.talkers[k].mic = mic }
+// The less that the others bleed into it, from 1 down, the less of the talker
+// is given up to keep them out.
+func (l *Learner) RenderAt(k, mic int, bleed float32) {
+	l.talkers[k].mic, l.talkers[k].leakCost = mic, gainLeakCost*bleed*bleed
+}
 
 // Spoken is the number of talker k's frames in memory.
 func (l *Learner) Spoken(k int) float32 { return l.talkers[k].spoke }

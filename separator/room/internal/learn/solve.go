@@ -106,7 +106,7 @@ func (l *Learner) solve(ws *workspace, t *talker, own []simd.Complex, group, ele
 	simd.DotConj(&all, ws.image, goal)
 	for i, wanted := range &meter[t.mic].Re {
 		leaked := max(all.Re[i]-passed.Re[i], 0)
-		scale[i] = min(max(wanted, 0)/(max(passed.Re[i], 0)+gainLeakCost*leaked+grid.Tiny), mostGain)
+		scale[i] = min(max(wanted, 0)/(max(passed.Re[i], 0)+t.leakCost*leaked+grid.Tiny), mostGain)
 	}
 	simd.Scale(goal, goal, &scale)
 	simd.Solve(meter, metric)

@@ -15,7 +15,8 @@ const (
 // talker is all that has been learnt of one talker.
 type talker struct {
 	grid.Solution
-	mic int
+	mic      int
+	leakCost float32 // in the choice of gain
 
 	// Of the frames that have been settled: the covariance by element, and sums.
 	settled []simd.Complex

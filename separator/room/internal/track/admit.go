@@ -10,6 +10,8 @@ const (
 	// The evidence that a newcomer needs if more talkers were announced, and if not.
 	expectedEvidence = 5
 	provenEvidence   = 10
+	// movedEvidence is what they need to take the place of one who is gone.
+	movedEvidence = 7
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -24,7 +26,13 @@ func (t *Tracker) admit() bool {
 		walker.lastWon = t.frames.now - 1
 		return true
 	}
-	if c.strength < expectedEvidence || c.strength < provenEvidence && count > 0 && (!t.announced || count == t.Sources) {
+	needed := float32(provenEvidence)
+	if count == t.Sources {
+		needed = movedEvidence
+	} else if count == 0 || t.announced {
+		needed = expectedEvidence
+	}
+	if c.strength < needed {
 		return false
 	}
 	k := t.mistaken()
@@ -91,7 +99,7 @@ func (t *Tracker) mover() int {
 	best, least := -1, float32(math.MaxFloat32)
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
-		if talker.proof < provenEvidence && !t.fresh(talker) {
+		if talker.proof < min(provenEvidence, t.newcomer.strength) && !t.fresh(talker) {
 			return k
 		}
 		if unlike := talker.voice.to(&heard); t.gone(talker) && t.frames.now-talker.lastWon > t.Steps(silentSeconds) && unlike < least {

@@ -26,6 +26,8 @@ type Talker struct {
 	Corrected bool
 	Mic       int // that their output stands for
 	Output    int
+	// Bleed is 1 where Mic hears others as well as them, and near 0 if it is close to them.
+	Bleed float32
 
 	place
 	trail   delays  // where they lately were
@@ -158,32 +160,4 @@ func (t *Tracker) measurePace(talker *Talker, steps int) {
 	t.rival.match(t.mics)
 	talker.travel = t.scatter.apart(&talker.place, &t.rival.place) / float32(t.Steps(paceSeconds))
 	simd.Blend(talker.trail[:], 1-share, talker.trail[:], share, talker.delays[:], 0)
-}
-
-// A microphone is a talker's own if it hears them this many times louder than
-// the first does. A head's shadow stays well below that.
-const ownMicPower = 8
-
-// chooseMic keeps a talker at the first microphone, unless another is close to
-// them. A louder one might just have more gain, so it must also hear them
-// sooner, or hear someone else less.
-func (t *Tracker) chooseMic(talker *Talker) {
-	const sooner = 0.001 // seconds
-	first, best := t.mics.First(), t.mics.First()
-	for m := range t.Mics {
-		if t.mics.Has(m) && talker.levels[m] > talker.levels[best] {
-			best = m
-		}
-	}
-	gain := func(of *Talker, m int) float32 { return of.levels[m] / (of.levels[first] + grid.Tiny) }
-	if talker.Mic > first && t.mics.Has(talker.Mic) && gain(talker, talker.Mic) > ownMicPower/4 && gain(talker, talker.Mic) > gain(talker, best)/4 {
-		return
-	}
-	near := talker.delays[first]-talker.delays[best] > float32(2*math.Pi*t.BandHz()*sooner)
-	for i := range t.Talkers {
-		near = near || ownMicPower*gain(&t.Talkers[i], best) < gain(talker, best)
-	}
-	if talker.Mic = first; near && gain(talker, best) > ownMicPower {
-		talker.Mic = best
-	}
 }

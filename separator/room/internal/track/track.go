@@ -80,6 +80,7 @@ func (t *Tracker) Review() {
 	}
 	for k := 0; k < len(t.Talkers) && t.mics != 0; k++ {
 		t.chooseMic(&t.Talkers[k])
+		t.measureBleed(&t.Talkers[k])
 	}
 	t.seatInOutputs()
 	t.reviewed = t.frames.now
@@ -120,27 +121,6 @@ func (t *Tracker) classify(from int) {
 					o.second = o.trial
 				}
 			}
-		}
-	}
-}
-
-// seatInOutputs gives the outputs in the order of arrival. A talker with a
-// microphone of their own has the output of the same rank, if there is one.
-func (t *Tracker) seatInOutputs() {
-	var taken separator.MicSet
-	for k := range t.Talkers {
-		talker := &t.Talkers[k]
-		talker.Output = (t.mics & separator.AllMics(talker.Mic)).Len()
-		if talker.Output == 0 || talker.Output >= t.Sources || taken.Has(talker.Output) {
-			talker.Output = -1
-			continue
-		}
-		taken |= 1 << talker.Output
-	}
-	for k := range t.Talkers {
-		if talker := &t.Talkers[k]; talker.Output < 0 {
-			talker.Output = (^taken).First()
-			taken |= 1 << talker.Output
 		}
 	}
 }

@@ -10,8 +10,6 @@ const (
 	// The evidence that a newcomer needs if more talkers were announced, and if not.
 	expectedEvidence = 5
 	provenEvidence   = 10
-	// movedEvidence is what they need to take the place of one who is gone.
-	movedEvidence = 7
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -27,9 +25,7 @@ func (t *Tracker) admit() bool {
 		return true
 	}
 	needed := float32(provenEvidence)
-	if count == t.Sources {
-		needed = movedEvidence
-	} else if count == 0 || t.announced {
+	if count == 0 || t.announced && count < t.Sources {
 		needed = expectedEvidence
 	}
 	if c.strength < needed {

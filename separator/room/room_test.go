@@ -59,8 +59,9 @@ func play(t *testing.T, s separator.Separator, mix *scene.Mixture, from, to, wan
 	return sources
 }
 
+// In this scene the talkers' delays still differ when a microphone has left.
 func TestContract(t *testing.T) {
-	contract.Run(t, contract.Subject{New: New, Scene: reverberant(3, 2, 7, 1), Index: -6})
+	contract.Run(t, contract.Subject{New: New, Scene: reverberant(3, 2, 7, 4), Index: -10})
 }
 
 func TestSeparatesInARoom(t *testing.T) {

@@ -20,6 +20,9 @@ const (
 func (t *Tracker) admit() bool {
 	c, count := &t.newcomer, len(t.Talkers)
 	if walker := t.walker(); walker != nil && c.strength >= expectedEvidence/2 {
+		if c.delays.mostlyLike(&walker.delays, t.mics) {
+			walker.trail = c.delays
+		}
 		walker.set(&c.place)
 		walker.lastWon = t.frames.now - 1
 		return true
@@ -72,12 +75,14 @@ func (t *Tracker) gone(talker *Talker) bool {
 	return talker.lastWon < t.newcomer.first+t.Steps(overlap)
 }
 
-// walker is the talker who could have reached the newcomer's place, or nil.
+// walker is the talker who could have reached the newcomer's place, or whose
+// own place has taken a wrong peak at some microphones, or nil.
 func (t *Tracker) walker() *Talker {
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
-		if t.gone(talker) && talker.delays.to(&t.newcomer.delays, t.mics) < paceMargin*talker.pace*unseen {
+		reached := talker.delays.to(&t.newcomer.delays, t.mics) < paceMargin*talker.pace*unseen
+		if t.gone(talker) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
 			return talker
 		}
 	}

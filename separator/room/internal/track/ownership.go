@@ -44,12 +44,18 @@ func (t *Tracker) owned(k, step int) []float32 {
 
 // weighPlaces sets each talker's odds in every band of a frame.
 func (t *Tracker) weighPlaces(f *frame) {
-	o := &t.ownership
+	o, ownMics := &t.ownership, false
+	for k := range t.Talkers {
+		ownMics = ownMics || t.Talkers[k].Mic != t.Talkers[0].Mic
+	}
 	for k := range t.Talkers {
 		t.Talkers[k].fit(o.odds[k], f)
 		odds := simd.Floats(o.odds[k])
 		simd.Blend(odds, -1, odds, softness, t.scatter, 1+placeError*t.scatter[middleBand])
 		simd.Quotient(odds, t.scatter, odds)
+		if ownMics {
+			t.weighLevel(o.odds[k], f, t.Talkers[k].Mic)
+		}
 		simd.Product(odds, odds, odds)
 		simd.Product(odds, odds, odds)
 	}
@@ -66,6 +72,19 @@ func (t *Tracker) weighPlaces(f *frame) {
 		simd.Affine(odds, share*share*share*share+leastPrior, odds, 0)
 	}
 	t.sumOdds()
+}
+
+// weighLevel multiplies odds by a microphone's share of the power. Between close
+// microphones that tells more than any phase.
+func (t *Tracker) weighLevel(odds []simd.Real, f *frame, mic int) {
+	var share simd.Complex
+	for g := range odds {
+		x := f.unit[g*t.Mics+mic:][:1]
+		simd.DotConj(&share, x, x)
+		for l, compressed := range &share.Re {
+			odds[g][l] *= compressed * compressed
+		}
+	}
 }
 
 func (t *Tracker) sumOdds() {

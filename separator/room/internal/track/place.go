@@ -35,6 +35,20 @@ func (d *delays) to(other *delays, mics separator.MicSet) float32 {
 	return grid.Sqrt(max(squares/count-sum*sum/count/count, 0))
 }
 
+// mostlyLike reports whether two thirds of the microphones, and at least two
+// besides the first, have nearly the same delays as in other.
+func (d *delays) mostlyLike(other *delays, mics separator.MicSet) bool {
+	const nearly = 0.15 // of their spread
+	first, alike := mics.First(), -1
+	tolerance := nearly * d.to(&delays{}, mics)
+	for m := range d {
+		if gap := d[m] - d[first] - (other[m] - other[first]); mics.Has(m) && max(gap, -gap) <= tolerance {
+			alike++
+		}
+	}
+	return alike >= 2 && 3*alike >= 2*(mics.Len()-1)
+}
+
 func newPlace(g grid.Grid) place {
 	return place{mics: g.Mics, matched: make([]simd.Complex, g.Fine()*g.Mics)}
 }

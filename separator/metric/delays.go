@@ -5,7 +5,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"unbraid/separator/internal/frames"
 	"unbraid/separator/internal/hermitian"
 )
 
@@ -19,10 +18,10 @@ type delayTest struct {
 }
 
 // add takes a frame that does not overlap the last, and the edges of its bands.
-func (d *delayTest) add(mics [][]complex128, edges []int) {
+func (d *delayTest) add(frame spectrogramFrame, mics int, edges []int) {
 	const keep = 1 - 1.0/windowSlots
 	if d.usual == nil {
-		n := (edges[len(edges)-1] - edges[0]) * len(mics) * (len(mics) - 1) / 2
+		n := len(frame) * (mics - 1) / 2
 		d.usual = make([]float64, n)
 	}
 	d.sum, d.variance = keep*d.sum, keep*keep*d.variance
@@ -34,7 +33,7 @@ func (d *delayTest) add(mics [][]complex128, edges []int) {
 		for bin := edges[b]; bin < hi; bin++ {
 			for i := range mics {
 				for j := range i {
-					cross := mics[i][bin] * cmplx.Conj(mics[j][bin])
+					cross := frame[bin*mics+i] * cmplx.Conj(frame[bin*mics+j])
 					size := math.Sqrt(hermitian.Power(cross))
 					sine := imag(cross) / (size + faint)
 					d.level += size / float64(windowSlots*len(d.usual))
@@ -60,18 +59,15 @@ type memoryTest struct {
 	explained, total float64 // running energies of the outputs
 }
 
-// add takes a frame, and the range of its bins to look at.
-func (m *memoryTest) add(mics, outputs [][]complex128, lo, hi int) {
+// add takes a frame of each.
+func (m *memoryTest) add(mics, outputs spectrogramFrame) {
 	const keep = 1 - 1.0/fewestSlots
 	m.explained, m.total = keep*m.explained, keep*m.total
-	o := observation{y: make(spectrogramFrame, len(outputs)), s: make(spectrogramFrame, len(mics))}
-	for bin := lo; bin < hi; bin++ {
-		frames.Gather(o.y, outputs, bin)
-		frames.Gather(o.s, mics, bin)
-		m.fit.add(o, 0)
-		for _, y := range o.y {
-			m.total += hermitian.Power(y)
-		}
+	for bin := range len(mics) / m.fit.references {
+		m.fit.add(observation{y: outputs, s: mics}, bin)
+	}
+	for _, y := range outputs {
+		m.total += hermitian.Power(y)
 	}
 	m.fit.keepReal()
 	products := slices.Clone(m.fit.ys)

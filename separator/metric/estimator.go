@@ -1,11 +1,9 @@
 package metric
 
 import (
-	"math"
 	"slices"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
 	"unbraid/separator/internal/hermitian"
 )
 
@@ -29,7 +27,8 @@ type Estimator struct {
 	shape separator.Shape
 	edges [bandCount + 1]int // the first bin of each band
 
-	mics, outputs *frames.Analyzer
+	mics, outputs *analyzer
+	x, y          spectrogramFrame
 	hop           int
 	open          slot   // being summed
 	window        []slot // oldest first
@@ -56,7 +55,7 @@ func NewEstimator(shape separator.Shape) *Estimator {
 	e := &Estimator{shape: shape}
 	e.Reset()
 	for b := range e.edges {
-		e.edges[b] = int(math.Round((lowestBand + bandWidth*float64(b)) * float64(e.mics.Size()) / float64(shape.Rate)))
+		e.edges[b] = b * e.mics.bins() / bandCount
 	}
 	return e
 }
@@ -72,9 +71,9 @@ func (e *Estimator) channels() int {
 
 // Reset forgets all that was fed.
 func (e *Estimator) Reset() {
-	window := frames.SineWindow(int(shortFrame*float64(e.shape.Rate))&^1, 2)
-	e.mics = frames.NewAnalyzer(e.shape.Mics, window, len(window)/2)
-	e.outputs = frames.NewAnalyzer(e.shape.Sources, window, len(window)/2)
+	rate := float64(e.shape.Rate)
+	length, lowest, highest := int(shortFrame*rate), lowestBand/rate, (lowestBand+bandCount*bandWidth)/rate
+	e.mics, e.outputs = newAnalyzer(e.shape.Mics, length, lowest, highest), newAnalyzer(e.shape.Sources, length, lowest, highest)
 	e.hop, e.open, e.window, e.readings = 0, newSlot(e.channels()), nil, nil
 	e.delays, e.memory = delayTest{}, memoryTest{fit: newRegression(e.shape.Sources, e.shape.Mics)}
 	e.levels = make([]float64, e.channels())
@@ -84,9 +83,9 @@ func (e *Estimator) Reset() {
 // would hide their leakage from this estimate sooner than from the ear.
 func (e *Estimator) Feed(mics, outputs []float32) {
 	for len(outputs) >= e.shape.Sources {
-		n := min(len(outputs)/e.shape.Sources, e.outputs.Missing())
-		e.mics.Write(mics[:n*e.shape.Mics])
-		if e.outputs.Write(outputs[:n*e.shape.Sources]) {
+		n := min(len(outputs)/e.shape.Sources, e.outputs.missing)
+		e.mics.write(mics[:n*e.shape.Mics])
+		if e.outputs.write(outputs[:n*e.shape.Sources]) {
 			e.addFrame()
 		}
 		mics, outputs = mics[n*e.shape.Mics:], outputs[n*e.shape.Sources:]
@@ -94,17 +93,16 @@ func (e *Estimator) Feed(mics, outputs []float32) {
 }
 
 func (e *Estimator) addFrame() {
-	spectra := e.outputs.Spectra()
-	if len(spectra) == 1 {
-		spectra = slices.Concat(spectra, e.mics.Spectra())
+	e.y = e.outputs.frame(e.y)
+	if e.shape.Sources == 1 || e.hop == hopsPerSlot-1 {
+		e.x = e.mics.frame(e.x)
 	}
-	e.addCovariances(spectra)
+	e.addCovariances()
 	if e.hop++; e.hop < hopsPerSlot {
 		return
 	}
-	mics := e.mics.Spectra()
-	e.delays.add(mics, e.edges[:])
-	e.memory.add(mics, spectra[:e.shape.Sources], e.edges[0], e.edges[bandCount])
+	e.delays.add(e.x, e.shape.Mics, e.edges[:])
+	e.memory.add(e.x, e.y)
 	if e.window = append(e.window, e.open); len(e.window) > windowSlots {
 		e.window = slices.Delete(e.window, 0, 1)
 	}
@@ -115,11 +113,13 @@ func (e *Estimator) addFrame() {
 	}
 }
 
-func (e *Estimator) addCovariances(spectra [][]complex128) {
-	y := make([]complex128, len(spectra))
+func (e *Estimator) addCovariances() {
+	y := make([]complex128, e.channels())
 	for b, covariance := range &e.open {
 		for bin := e.edges[b]; bin < e.edges[b+1]; bin++ {
-			frames.Gather(y, spectra, bin)
+			if copy(y, e.y[bin*e.shape.Sources:]); e.shape.Sources == 1 {
+				copy(y[1:], e.x[bin*e.shape.Mics:])
+			}
 			hermitian.AddOuter(covariance, y, y)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
 	"unbraid/separator/internal/hermitian"
 )
 
@@ -30,7 +29,7 @@ type Score struct {
 type Scorer struct {
 	shape         separator.Shape
 	tracker       *Tracker
-	mics          *frames.Analyzer
+	mics          *analyzer
 	micFrame      spectrogramFrame
 	before, after *match // of the microphones and of the outputs
 
@@ -41,10 +40,9 @@ type Scorer struct {
 // NewScorer makes a Scorer for one reference or more.
 func NewScorer(shape separator.Shape, references int) *Scorer {
 	mics := newLongAnalyzer(shape.Rate, shape.Mics)
-	lo, hi := usedBins(shape.Rate, mics.Size())
 	return &Scorer{
 		shape: shape, tracker: NewTracker(shape, references), mics: mics,
-		before: newMatch(shape.Mics, references, hi-lo), after: newMatch(shape.Sources, references, hi-lo),
+		before: newMatch(shape.Mics, references, mics.bins()), after: newMatch(shape.Sources, references, mics.bins()),
 		indexSums: matrix(shape.Sources, references), stretches: make([]float64, shape.Sources),
 	}
 }
@@ -55,8 +53,8 @@ func (s *Scorer) Feed(mics, outputs, references []float32) {
 	s.before.add(mics, references)
 	s.after.add(outputs, references)
 	for len(outputs) >= t.outputs {
-		n := min(len(outputs)/t.outputs, s.mics.Missing())
-		s.mics.Write(mics[:n*s.shape.Mics])
+		n := min(len(outputs)/t.outputs, s.mics.missing)
+		s.mics.write(mics[:n*s.shape.Mics])
 		if t.write(outputs[:n*t.outputs], references[:n*t.references]) {
 			s.addFrame(t.window[len(t.window)-1])
 		}
@@ -65,7 +63,7 @@ func (s *Scorer) Feed(mics, outputs, references []float32) {
 }
 
 func (s *Scorer) addFrame(o observation) {
-	s.micFrame = appendFrame(s.micFrame[:0], s.mics, s.shape.Rate)
+	s.micFrame = s.mics.frame(s.micFrame)
 	s.before.addFrame(s.micFrame, o.s)
 	s.after.addFrame(o.y, o.s)
 	if s.tracker.frames%s.tracker.windowFrames() != 0 {

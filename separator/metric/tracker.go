@@ -5,39 +5,17 @@ import (
 	"slices"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
 )
 
 // Comparisons with references are made in frames long enough to hold a room's echo.
 const (
 	longFrame    = 0.5  // s
+	lowFrequency = 20   // Hz, which leaves out offsets
 	topFrequency = 8000 // Hz; the little above is left out
 )
 
-func newLongAnalyzer(rate, channels int) *frames.Analyzer {
-	length := int(longFrame*float64(rate)) &^ 1
-	return frames.NewAnalyzer(channels, frames.SineWindow(length, 2), length/2)
-}
-
-// usedBins is the range of bins from 20 Hz, which leaves out offsets, to topFrequency.
-func usedBins(rate, size int) (lo, hi int) {
-	return max(20*size/rate, 1), min(topFrequency*size/rate, size/2)
-}
-
-// spectrogramFrame holds the used bins of one frame, by bin, then channel.
-type spectrogramFrame []complex128
-
-// appendFrame appends the analyzer's latest frame to dst.
-func appendFrame(dst spectrogramFrame, a *frames.Analyzer, rate int) spectrogramFrame {
-	spectra := a.Spectra()
-	lo, hi := usedBins(rate, a.Size())
-	dst = slices.Grow(dst, (hi-lo)*len(spectra))
-	for bin := lo; bin < hi; bin++ {
-		for _, spectrum := range spectra {
-			dst = append(dst, spectrum[bin])
-		}
-	}
-	return dst
+func newLongAnalyzer(rate, channels int) *analyzer {
+	return newAnalyzer(channels, int(longFrame*float64(rate)), lowFrequency/float64(rate), topFrequency/float64(rate))
 }
 
 // Tracker follows the true index over the last 4 s, from reference signals:
@@ -45,7 +23,7 @@ func appendFrame(dst spectrogramFrame, a *frames.Analyzer, rate int) spectrogram
 // else in an output counts as leakage. Each beyond four adds 1 s to the time.
 type Tracker struct {
 	rate, outputs, references int
-	y, s                      *frames.Analyzer
+	y, s                      *analyzer
 
 	window []observation // the latest frames, oldest first
 	frames int           // since the start
@@ -80,7 +58,7 @@ func (t *Tracker) windowFrames() int { return 4 * max(4, t.references) }
 // Feed takes the next frames.
 func (t *Tracker) Feed(outputs, references []float32) {
 	for len(outputs) >= t.outputs {
-		n := min(len(outputs)/t.outputs, t.y.Missing())
+		n := min(len(outputs)/t.outputs, t.y.missing)
 		t.write(outputs[:n*t.outputs], references[:n*t.references])
 		outputs, references = outputs[n*t.outputs:], references[n*t.references:]
 	}
@@ -88,15 +66,15 @@ func (t *Tracker) Feed(outputs, references []float32) {
 
 // write takes frames within one hop, and reports whether they add to the window.
 func (t *Tracker) write(outputs, references []float32) bool {
-	t.s.Write(references)
-	if !t.y.Write(outputs) {
+	t.s.write(references)
+	if !t.y.write(outputs) {
 		return false
 	}
 	var o observation
 	if len(t.window) == t.windowFrames() {
 		o, t.window = t.window[0], slices.Delete(t.window, 0, 1)
 	}
-	o.y, o.s = appendFrame(o.y[:0], t.y, t.rate), appendFrame(o.s[:0], t.s, t.rate)
+	o.y, o.s = t.y.frame(o.y), t.s.frame(o.s)
 	t.window = append(t.window, o)
 	t.frames++
 	for i, z := range o.s {

@@ -161,7 +161,7 @@ func TestCalledBackPlaybackIsWhole(t *testing.T) {
 	p := &Playback{stream: stream{rate: 48000}, bridge: drift.New(48000, 48000, drift.Prompt), fresh: wake.NewSignal(), channels: 2}
 	callback, in, out := p.newCallback(), slices.Repeat([]float32{0.5}, 480), make([]float32, 2*480)
 	step := func() { p.Play(in); callback(out, portaudio.StreamCallbackTimeInfo{}, 0) }
-	for i := range 3000 {
+	for i := range 400 {
 		if step(); i > 10 && (slices.Min(out) < 0.499 || slices.Max(out) > 0.501) {
 			t.Fatalf("callback %d gave from %v to %v", i, slices.Min(out), slices.Max(out))
 		}

@@ -5,10 +5,11 @@ import "unbraid/separator/internal/simd"
 // A banded spectrum has a band of BinsPerElement bins in each lane, so that
 // what holds for a whole band is one simd.Real. A group is Lanes neighbouring
 // bands. Element g·BinsPerElement+p holds the p-th bin of each band of group g,
-// and all frequencies are positive.
+// and all frequencies are positive. The exceptions are that the last bin of a band
+// and the first of the next have changed places, and that the first of all is at -½.
 
 // Groups is the number of groups in a banded spectrum. The length of the
-// transform must be a multiple of 256.
+// transform must be a multiple of 1024.
 func (f *FFT) Groups() int { return f.Len() / BinsPerElement }
 
 // Bin is where bin b, at b+½ times rate/n, lies in a plain spectrum of so many
@@ -27,47 +28,40 @@ var (
 	mirroredPlaces = [simd.Lanes]int{15, 14, 12, 10, 8, 6, 4, 2}
 )
 
+// newBanded returns nil for a length that has no banded spectrum.
+func (p *plan) newBanded() *simd.Crossing {
+	const span = simd.Lanes * simd.Lanes // frequencies that Lanes tiles cover together
+	groups := len(p.rows) / span         // between two results of a tile
+	if len(p.rows)%span != 0 {
+		return nil
+	}
+	return simd.NewCrossing(len(p.rows)/simd.Lanes, func(i int) simd.Tile {
+		g, l := i/simd.Lanes, i%simd.Lanes
+		return p.tile(g*span+l, simd.Lanes, g*BinsPerElement+directPlaces[l], (groups-1-g)*BinsPerElement+mirroredPlaces[l])
+	}, groups*BinsPerElement, true, p.scale())
+}
+
 // ForwardBanded writes the first groups of the banded spectrum of samples to
 // every stride-th element of dst.
 func (f *FFT) ForwardBanded(dst []simd.Complex, stride, groups int, samples []float32) {
-	f.forward(samples)
-	var mirror, tile [simd.Lanes]simd.Complex
-	for g := range groups {
-		out := dst[g*BinsPerElement*stride:]
-		simd.Transpose(tile[:], f.work[g*simd.Lanes:][:simd.Lanes])
-		for l, p := range &directPlaces {
-			out[p*stride] = tile[l]
-		}
-		for l := range mirror {
-			mirror[l] = f.work[f.Len()-1-g*simd.Lanes-l]
-			mirror[l].Conj()
-		}
-		simd.Transpose(tile[:], mirror[:])
-		for l, p := range &mirroredPlaces {
-			out[p*stride] = tile[l]
-		}
+	if groups == f.Groups() {
+		f.forward(f.banded, dst, stride, samples)
+		return
+	}
+	f.forward(f.banded, f.spare, 1, samples)
+	for e := range groups * BinsPerElement {
+		dst[e*stride] = f.spare[e]
 	}
 }
 
 // InverseBanded undoes ForwardBanded. The other groups count as zero.
 func (f *FFT) InverseBanded(samples []float32, src []simd.Complex, stride, groups int) {
-	clear(f.work[groups*simd.Lanes : f.Len()-groups*simd.Lanes])
-	var mirror, tile [simd.Lanes]simd.Complex
-	for g := range groups {
-		in := src[g*BinsPerElement*stride:]
-		for l, p := range &directPlaces {
-			tile[l].Re, tile[l].Im = in[p*stride].Im, in[p*stride].Re
+	if groups < f.Groups() {
+		for e := range groups * BinsPerElement {
+			f.spare[e] = src[e*stride]
 		}
-		simd.Transpose(f.work[g*simd.Lanes:], tile[:])
-		for l, p := range &mirroredPlaces {
-			tile[l] = in[p*stride]
-			tile[l].Conj()
-		}
-		simd.Transpose(mirror[:], tile[:])
-		for l := range mirror {
-			to := &f.work[f.Len()-1-g*simd.Lanes-l]
-			to.Re, to.Im = mirror[l].Im, mirror[l].Re
-		}
+		clear(f.spare[groups*BinsPerElement:])
+		src, stride = f.spare, 1
 	}
-	f.inverse(samples)
+	f.inverse(f.banded, samples, src, stride)
 }

@@ -13,6 +13,8 @@ package fft
 import (
 	"math"
 	"math/cmplx"
+	"slices"
+	"sync"
 
 	"unbraid/separator/internal/simd"
 )
@@ -37,64 +39,83 @@ func Size(n int) int {
 
 // FFT owns the workspace for one length. One goroutine uses it at a time.
 type FFT struct {
-	along, across []pass         // transforms within each lane, then over the lanes
-	turn          []simd.Complex // twiddles between those two
-	shift, unfold []simd.Complex // the half-bin shift, and the same over n/2
-	work, spare   []simd.Complex
+	*plan
+	work    []simd.Complex
+	spare   []simd.Complex // a whole banded spectrum, for a caller that has only some groups
+	scratch *[simd.Lanes]simd.Complex
 }
 
-type pass struct {
-	radix, stride int
-	twiddles      []complex64
+// plan is the four-step method for one length. The signal's halves are the real and
+// imaginary parts of n/2 points, whose frequencies are a quarter of a bin low.
+// Passes transform every eighth point in each lane, and a crossing joins the lanes.
+type plan struct {
+	passes        []simd.Pass
+	rows          []int // by frequency: the element that the passes leave it in
+	plain, banded *simd.Crossing
 }
+
+// plans are shared, which spares both the start and the processor's cache.
+var plans = struct {
+	sync.Mutex
+	bySize map[int]*plan
+}{bySize: map[int]*plan{}}
 
 // New returns a transform of Size(n) samples.
 func New(n int) *FFT {
-	n = Size(n)
-	count := n / BinsPerElement
-	table := func(value func(g, l int) complex128) []simd.Complex {
-		t := make([]simd.Complex, count)
-		for g := range t {
-			for l := range simd.Lanes {
-				v := value(g, l)
-				t[g].Re[l], t[g].Im[l] = float32(real(v)), float32(imag(v))
-			}
-		}
-		return t
+	count := Size(n) / BinsPerElement
+	plans.Lock()
+	defer plans.Unlock()
+	if plans.bySize[count] == nil {
+		plans.bySize[count] = newPlan(count)
 	}
-	f := &FFT{
-		along:  passes(count, 1),
-		across: passes(simd.Lanes, count/simd.Lanes),
-		turn:   table(func(g, l int) complex128 { return root(g*l, n/2) }),
-		shift:  table(func(g, l int) complex128 { return root(-(g*simd.Lanes + l), 2*n) }),
-		unfold: make([]simd.Complex, count),
-		work:   make([]simd.Complex, count),
-		spare:  make([]simd.Complex, count),
-	}
-	scale := simd.Splat(2 / float32(n))
-	simd.Scale(f.unfold, f.shift, &scale)
-	return f
+	return &FFT{plan: plans.bySize[count], work: make([]simd.Complex, count), spare: make([]simd.Complex, count), scratch: new([simd.Lanes]simd.Complex)}
 }
 
-func root(k, n int) complex128 { return cmplx.Rect(1, -2*math.Pi*float64(k)/float64(n)) }
+// root is a turn back by the share (k-¼)·j/n of a circle.
+func root(k, j, n int) complex128 {
+	return cmplx.Rect(1, -2*math.Pi*(float64(k)-0.25)*float64(j)/float64(n))
+}
 
-func passes(n, stride int) []pass {
-	var all []pass
-	for n > 1 {
-		radix := 4
-		for n%radix != 0 {
-			radix--
+func newPlan(count int) *plan {
+	p := &plan{rows: make([]int, count)}
+	residues := []int{0} // by block: its frequencies, modulo the number of blocks
+	for blocks := 1; blocks < count; blocks = len(residues) {
+		pass := simd.Pass{Radix: 4}
+		for count/blocks%pass.Radix != 0 {
+			pass.Radix--
 		}
-		p := pass{radix: radix, stride: stride}
-		for i := range n / radix {
-			for j := 1; j < radix; j++ {
-				p.twiddles = append(p.twiddles, complex64(root(i*j, n)))
+		var next []int
+		for _, residue := range residues {
+			next = append(next, residue)
+			for j := 1; j < pass.Radix; j++ {
+				next = append(next, residue+j*blocks)
+				pass.Twiddles = append(pass.Twiddles, complex64(root(residue, j, blocks*pass.Radix)))
 			}
 		}
-		all = append(all, p)
-		n, stride = n/radix, stride*radix
+		p.passes, residues = append(p.passes, pass), next
 	}
-	return all
+	for row, frequency := range residues {
+		p.rows[frequency] = row
+	}
+	tiles := count / simd.Lanes
+	p.plain = simd.NewCrossing(tiles, func(i int) simd.Tile { return p.tile(i*simd.Lanes, 1, i, i+count/2) }, tiles, false, p.scale())
+	p.banded = p.newBanded()
+	return p
+}
+
+func (p *plan) scale() float64 { return 1 / float64(len(p.rows)*simd.Lanes) }
+
+// tile has in its lanes the passes' frequencies from first on, step apart.
+func (p *plan) tile(first, step, low, high int) simd.Tile {
+	t := simd.Tile{Low: low, High: high}
+	for l := range t.Rows {
+		t.Rows[l], t.Turn[l][0] = p.rows[first+l*step], 1
+		w := root(first+l*step, 1, len(p.rows)*simd.Lanes)
+		for j := 1; j < simd.Lanes; j++ {
+			t.Turn[l][j] = t.Turn[l][j-1] * w
+		}
+	}
+	return t
 }
 
 // Len is the number of elements in a spectrum.
@@ -102,52 +123,27 @@ func (f *FFT) Len() int { return len(f.work) }
 
 // Forward writes the spectrum of samples to every stride-th element of dst.
 func (f *FFT) Forward(dst []simd.Complex, stride int, samples []float32) {
-	f.forward(samples)
-	for g := range f.work {
-		dst[g*stride] = f.work[g]
-	}
-}
-
-func (f *FFT) forward(samples []float32) {
-	late := samples[f.Len()*simd.Lanes:]
-	for g := range f.work {
-		f.work[g].Re, f.work[g].Im = simd.Real(samples[g*simd.Lanes:]), simd.Real(late[g*simd.Lanes:])
-	}
-	simd.Mul(f.work, f.work, f.shift)
-	f.transform()
+	f.forward(f.plain, dst, stride, samples)
 }
 
 // Inverse writes to samples the signal whose spectrum is every stride-th
 // element of src.
 func (f *FFT) Inverse(samples []float32, src []simd.Complex, stride int) {
-	for g := range f.work {
-		f.work[g].Re, f.work[g].Im = src[g*stride].Im, src[g*stride].Re
-	}
-	f.inverse(samples)
+	f.inverse(f.plain, samples, src, stride)
 }
 
-// inverse needs work with its real and imaginary parts exchanged: doing that
-// before and after inverts a DFT.
-func (f *FFT) inverse(samples []float32) {
-	f.transform()
-	simd.Mul(f.work, f.work, f.unfold)
-	late := samples[f.Len()*simd.Lanes:]
-	for g := range f.work {
-		*(*simd.Real)(samples[g*simd.Lanes:]), *(*simd.Real)(late[g*simd.Lanes:]) = f.work[g].Im, f.work[g].Re
+func (f *FFT) forward(layout *simd.Crossing, dst []simd.Complex, stride int, samples []float32) {
+	f.passes[0].ForwardFrom(f.work, samples)
+	for _, pass := range f.passes[1:] {
+		pass.Forward(f.work)
 	}
+	layout.Forward(dst, stride, f.work, f.scratch)
 }
 
-// transform replaces work with its complex DFT, by the four-step method.
-func (f *FFT) transform() {
-	f.run(f.along)
-	simd.Mul(f.spare, f.work, f.turn)
-	simd.Transpose(f.work, f.spare)
-	f.run(f.across)
-}
-
-func (f *FFT) run(all []pass) {
-	for _, p := range all {
-		simd.Butterflies(f.spare, f.work, p.radix, p.stride, p.twiddles)
-		f.work, f.spare = f.spare, f.work
+func (f *FFT) inverse(layout *simd.Crossing, samples []float32, src []simd.Complex, stride int) {
+	layout.Inverse(f.work, src, stride, f.scratch)
+	for _, pass := range slices.Backward(f.passes[1:]) {
+		pass.Inverse(f.work)
 	}
+	f.passes[0].InverseTo(samples, f.work)
 }

@@ -26,12 +26,8 @@ func TestForwardMatchesTheDefinitionAndInverseUndoesIt(t *testing.T) {
 		spectrum := make([]simd.Complex, stride*f.Len())
 		f.Forward(spectrum, stride, x)
 		for k := range n / 2 {
-			var want complex128
-			for i, v := range x {
-				want += cmplx.Rect(float64(v), -2*math.Pi*(2*float64(k)-0.5)*float64(i)/float64(n))
-			}
-			element, lane := spectrum[k/simd.Lanes*stride], k%simd.Lanes
-			if got := complex128(complex(element.Re[lane], element.Im[lane])); !(cmplx.Abs(got-want) < 1e-4) {
+			got, want := lane(&spectrum[k/simd.Lanes*stride], k%simd.Lanes), spectrumAt(x, 2*float64(k)-0.5)
+			if !(cmplx.Abs(got-want) < 1e-4) {
 				t.Fatalf("length %d, bin %d: got %v, want %v", n, k, got, want)
 			}
 		}

@@ -1,65 +1,42 @@
 package simd
 
-import (
-	"math"
-	"unsafe"
-)
-
 // The functions on plain floats take any length. dst may be an operand.
 
-// Floats is the same memory as reals, lane by lane.
-func Floats(reals []Real) []float32 {
-	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(reals))), len(reals)*Lanes)
-}
-
-// whole is how many floats of n the kernels take.
-func whole(n int) int {
-	if fast {
-		return n &^ (Lanes - 1)
-	}
-	return 0
-}
+// whole is how many floats of n fill vectors. The kernels take those.
+func whole(n int) int { return n &^ (Lanes - 1) }
 
 // Product sets dst[i] = a[i]·b[i].
 func Product(dst, a, b []float32) {
-	a, b, done := a[:len(dst)], b[:len(dst)], whole(len(dst))
-	if done > 0 {
-		productAVX(dst[:done], a, b)
-	}
-	for i := done; i < len(dst); i++ {
+	n := len(dst)
+	product(first(dst, n), first(a, n), first(b, n), whole(n)*floatSize)
+	for i := whole(n); i < n; i++ {
 		dst[i] = a[i] * b[i]
 	}
 }
 
 // Quotient sets dst[i] = a[i]/b[i].
 func Quotient(dst, a, b []float32) {
-	a, b, done := a[:len(dst)], b[:len(dst)], whole(len(dst))
-	if done > 0 {
-		quotientAVX(dst[:done], a, b)
-	}
-	for i := done; i < len(dst); i++ {
+	n := len(dst)
+	quotient(first(dst, n), first(a, n), first(b, n), whole(n)*floatSize)
+	for i := whole(n); i < n; i++ {
 		dst[i] = a[i] / b[i]
 	}
 }
 
 // Least sets dst[i] to the smaller of a[i] and b[i].
 func Least(dst, a, b []float32) {
-	a, b, done := a[:len(dst)], b[:len(dst)], whole(len(dst))
-	if done > 0 {
-		leastAVX(dst[:done], a, b)
-	}
-	for i := done; i < len(dst); i++ {
-		dst[i] = min(a[i], b[i])
+	n := len(dst)
+	least(first(dst, n), first(a, n), first(b, n), whole(n)*floatSize)
+	for i := whole(n); i < n; i++ {
+		dst[i] = smaller(a[i], b[i])
 	}
 }
 
 // Blend sets dst[i] = p·a[i] + q·b[i] + r.
 func Blend(dst []float32, p float32, a []float32, q float32, b []float32, r float32) {
-	a, b, done := a[:len(dst)], b[:len(dst)], whole(len(dst))
-	if done > 0 {
-		blendAVX(dst[:done], a, b, p, q, r)
-	}
-	for i := done; i < len(dst); i++ {
+	n := len(dst)
+	blend(first(dst, n), first(a, n), first(b, n), whole(n)*floatSize, p, q, r)
+	for i := whole(n); i < n; i++ {
 		dst[i] = p*a[i] + q*b[i] + r
 	}
 }
@@ -72,29 +49,50 @@ func Accumulate(dst []float32, p float32, a []float32) { Blend(dst, 1, dst, p, a
 
 // InverseRoot sets dst[i] = 1/√(a[i] + r).
 func InverseRoot(dst, a []float32, r float32) {
-	a, done := a[:len(dst)], whole(len(dst))
-	if done > 0 {
-		inverseRootAVX(dst[:done], a, r)
-	}
-	for i := done; i < len(dst); i++ {
-		dst[i] = 1 / float32(math.Sqrt(float64(a[i]+r)))
+	n := len(dst)
+	inverseRoot(first(dst, n), first(a, n), whole(n)*floatSize, r)
+	for i := whole(n); i < n; i++ {
+		dst[i] = 1 / sqrt(a[i]+r)
 	}
 }
 
-// Compress replaces each magnitude with its square root, and keeps the phase.
-func Compress(x []Complex) {
-	if fast {
-		compressAVX(x, leastSquare)
-		return
+// Dot returns Σ a[i]·b[i] over each i of a.
+func Dot(a, b []float32) float32 {
+	var sums Real
+	n := len(a)
+	dot(pointer(&sums), first(a, n), first(b, n), n&^(4*Lanes-1)*floatSize, whole(n)*floatSize)
+	sum := sums.Sum()
+	for i := whole(n); i < n; i++ {
+		sum += a[i] * b[i]
 	}
-	for i := range x {
-		c := &x[i]
-		for l := range Lanes {
-			root := float32(math.Sqrt(float64(c.Re[l]*c.Re[l] + c.Im[l]*c.Im[l] + leastSquare)))
-			scale := 1 / float32(math.Sqrt(float64(root)))
-			c.Re[l], c.Im[l] = scale*c.Re[l], scale*c.Im[l]
+	return sum
+}
+
+// Run is the samples that Convolve gives at once.
+type Run [8 * Lanes]float32
+
+// Convolve adds Σ taps[j]·x[len(taps)+i-j] to dst[i]. So x holds as many earlier
+// samples as there are taps, and then those of the run. dst must not overlap x.
+func Convolve(dst *Run, x, taps []float32) {
+	convolve(pointer(dst), first(x[len(taps):], len(dst)), first(taps, 0), len(taps)*floatSize)
+}
+
+// Deinterleave sets dst[c·stride+i] = src[i·channels+c] for each whole frame i of src.
+// dst must not overlap src.
+func Deinterleave(dst []float32, stride int, src []float32, channels int) {
+	const together = 4
+	frames, done := len(src)/channels, 0
+	if channels >= together && frames >= Lanes {
+		done = whole(frames)
+		for c := 0; c < channels; c += together {
+			from := min(c, channels-together)
+			deinterleave(first(dst[from*stride:], (together-1)*stride+done), first(src[from:], 0), done*floatSize, stride*floatSize, channels*floatSize)
+		}
+	}
+	for c := 0; c < channels && done < frames; c++ {
+		row := dst[c*stride:][:frames]
+		for i := done; i < len(row); i++ {
+			row[i] = src[i*channels+c]
 		}
 	}
 }
-
-const leastSquare = 1e-30

@@ -1,0 +1,6 @@
+//go:build !purego
+
+package simd
+
+// Every arm64 processor has NEON.
+var fast = true

@@ -2,6 +2,7 @@ package fft
 
 import (
 	"math"
+	"slices"
 
 	"unbraid/separator/internal/simd"
 )
@@ -15,6 +16,7 @@ const leastPower, mostPower = 1e-18, 1e18
 type Framer struct {
 	hop          int
 	channels     [][]float32 // the frame being filled
+	samples      []float32   // the same, as one slice
 	filled       int
 	window, mono []float32
 	fft          *FFT
@@ -24,9 +26,8 @@ type Framer struct {
 // NewFramer returns a Framer of length samples, transformed at Size(length).
 func NewFramer(channels, length, hop int) *Framer {
 	f := &Framer{hop: hop, fft: New(length), window: make([]float32, length), mono: make([]float32, Size(length))}
-	for range channels {
-		f.channels = append(f.channels, make([]float32, length))
-	}
+	f.samples = make([]float32, channels*length)
+	f.channels = slices.Collect(slices.Chunk(f.samples, length))
 	f.spectra = make([]simd.Complex, f.fft.Len()*channels)
 	for i := range f.window {
 		sin := math.Sin(math.Pi * (float64(i) + 0.5) / float64(length))
@@ -38,9 +39,7 @@ func NewFramer(channels, length, hop int) *Framer {
 
 // Reset starts a new stream.
 func (f *Framer) Reset() {
-	for _, samples := range f.channels {
-		clear(samples)
-	}
+	clear(f.samples)
 	f.filled = len(f.window) - f.hop
 }
 
@@ -54,12 +53,7 @@ func (f *Framer) Fill(src []float32) (rest []float32, complete bool) {
 	}
 	width := len(f.channels)
 	frames := min(len(src)/width, len(f.window)-f.filled)
-	for c, samples := range f.channels {
-		samples = samples[f.filled:][:frames]
-		for i := range samples {
-			samples[i] = src[i*width+c]
-		}
-	}
+	simd.Deinterleave(f.samples[f.filled:], len(f.window), src[:frames*width], width)
 	f.filled += frames
 	return src[frames*width:], f.filled == len(f.window)
 }

@@ -7,172 +7,155 @@ import (
 	"unbraid/separator/room/internal/grid"
 )
 
-const (
-	blockSeconds = 0.008
-	fadeBlocks   = 4
-)
-
-// Bank is a set of FIR filters, prepared for a convolver.
-type Bank struct {
-	Filter  separator.Filter
-	outputs int              // those after them are silent
-	head    [][]float32      // by output: the first block of taps, reversed and interleaved
-	tail    [][]simd.Complex // by output, then element: spectra of the later blocks, last block first, by microphone
-}
-
-// Convolver filters a stream with no delay of its own: the first block of taps
-// runs sample by sample, and the rest by partitioned overlap-save (Gardner
-// 1995). It crossfades from one bank to the next.
+// Convolver filters a stream with no delay of its own: the first taps run in the
+// time domain, and the rest by overlap-save in ever longer blocks (Gardner 1995).
+// It crossfades from one bank to the next, over the length of the longest block.
 type Convolver struct {
 	Partition
-	recent  []float32      // the last block and the present one, interleaved
-	at      int            // frames in the present block
-	past    []simd.Complex // by element: spectra of recent blocks, twice over so that any run is contiguous
-	oldest  int
-	product []simd.Complex
+	recent   []float32          // by microphone: the last long block and the present one
+	at       int                // frames in the present long block
+	past     [][][]simd.Complex // by level, then part and microphone: spectra of recent blocks, newest first
+	products [][]simd.Complex   // by output
+	samples  []float32
 
-	present, next *Bank
-	echo, fading  [][]float32 // by output: the tail's part of this block, for those two banks
-	faded         int         // blocks of the crossfade done; -1 until it starts
+	present, next echoes // next.bank is nil unless it is fading in
+	faded         int    // frames of the crossfade done before this run; negative until it starts
 }
 
-// Partition cuts filters into blocks. It owns a transform, so each goroutine
-// needs its own.
-type Partition struct {
-	separator.Shape
-	block, parts int // parts counts the blocks after the first
-	fft          *fft.FFT
-	samples      []float32
-}
-
-// NewPartition returns a Partition for filters of so many taps.
-func NewPartition(shape separator.Shape, taps int) Partition {
-	size := fft.Size(int(2 * blockSeconds * float64(shape.Rate)))
-	return Partition{Shape: shape, block: size / 2, parts: (taps - 1) / (size / 2), fft: fft.New(size), samples: make([]float32, size)}
-}
-
-// NewBank returns a silent Bank.
-func (p *Partition) NewBank(taps, delay int) *Bank {
-	b := &Bank{head: grid.Rows[float32](p.Sources, p.block*p.Mics), tail: grid.Rows[simd.Complex](p.Sources, p.fft.Len()*p.parts*p.Mics)}
-	b.Filter.Resize(p.Mics, p.Sources, taps, delay)
-	return b
-}
-
-// Prepare gives a Bank's first outputs these filters, and silences the others.
-func (p *Partition) Prepare(b *Bank, coefs []float32) {
-	size := b.Filter.Mics * b.Filter.Taps
-	outputs := copy(b.Filter.Coefs, coefs) / size
-	clear(b.Filter.Coefs[outputs*size : max(b.outputs, outputs)*size])
-	b.outputs = outputs
-	for k := range outputs {
-		for m := range p.Mics {
-			path := b.Filter.Path(k, m)
-			for i, tap := range path[:p.block] {
-				b.head[k][(p.block-1-i)*p.Mics+m] = tap
-			}
-			for part := range p.parts {
-				clear(p.samples[copy(p.samples[:p.block], path[(part+1)*p.block:]):])
-				p.fft.Forward(b.tail[k][(p.parts-1-part)*p.Mics+m:], p.parts*p.Mics, p.samples)
-			}
-		}
-	}
+// echoes is what earlier blocks add to the present ones, through one bank.
+type echoes struct {
+	bank   *Bank
+	levels [][][]float32 // by level, then output
 }
 
 // NewConvolver returns a Convolver that starts with a Bank.
 func NewConvolver(shape separator.Shape, first *Bank) *Convolver {
-	p := NewPartition(shape, first.Filter.Taps)
-	return &Convolver{
-		Partition: p, present: first,
-		recent: make([]float32, 2*p.block*p.Mics), past: make([]simd.Complex, p.fft.Len()*2*p.parts*p.Mics), product: make([]simd.Complex, p.fft.Len()),
-		echo: grid.Rows[float32](p.Sources, p.block), fading: grid.Rows[float32](p.Sources, p.block),
+	c := &Convolver{Partition: NewPartition(shape, first.Filter.Taps), present: echoes{bank: first}}
+	c.recent, c.samples = make([]float32, 2*c.long*c.Mics), make([]float32, 2*c.long)
+	c.products = grid.Rows[simd.Complex](c.Sources, 2*c.long/fft.BinsPerElement)
+	for _, l := range c.levels {
+		c.past = append(c.past, grid.Rows[simd.Complex](l.parts*c.Mics, l.fft.Len()))
+		c.present.levels = append(c.present.levels, grid.Rows[float32](c.Sources, l.block))
+		c.next.levels = append(c.next.levels, grid.Rows[float32](c.Sources, l.block))
 	}
+	return c
 }
 
 // Reset forgets the input so far, and changes banks at once.
 func (c *Convolver) Reset(b *Bank) {
 	clear(c.recent)
-	clear(c.past)
-	for _, echo := range c.echo {
-		clear(echo)
+	for _, spectra := range c.past {
+		for _, spectrum := range spectra {
+			clear(spectrum)
+		}
 	}
-	c.present, c.next, c.at = b, nil, 0
+	c.present.bank, c.next.bank, c.at = b, nil, 0
 }
 
-// FadeTo starts a crossfade at the next block. The last one must have ended.
-func (c *Convolver) FadeTo(b *Bank) { c.next, c.faded = b, -1 }
+// FadeTo starts a crossfade at the next run of frames. The last one must have ended.
+func (c *Convolver) FadeTo(b *Bank) { c.next.bank, c.faded = b, -run }
 
 // Banks gives the Bank that is heard, and the one that is fading in or nil.
-func (c *Convolver) Banks() (present, next *Bank) { return c.present, c.next }
+func (c *Convolver) Banks() (present, next *Bank) { return c.present.bank, c.next.bank }
 
 // Process filters interleaved frames.
 func (c *Convolver) Process(dst, src []float32) {
-	for len(src) > 0 {
-		frames := copy(c.recent[(c.block+c.at)*c.Mics:], src) / c.Mics
-		for i := range frames {
-			c.frame(dst[i*c.Sources:][:c.Sources])
-			c.at++
+	for len(src) >= c.Mics {
+		from := c.at % run
+		if from == 0 {
+			c.startRun()
 		}
-		dst, src = dst[frames*c.Sources:], src[frames*c.Mics:]
-		if c.at == c.block {
-			c.nextBlock()
+		frames := min(len(src)/c.Mics, run-from)
+		simd.Deinterleave(c.recent[c.long+c.at:], 2*c.long, src[:frames*c.Mics], c.Mics)
+		for k := range c.Sources {
+			var out simd.Run
+			c.output(&out, k)
+			for i, y := range out[from:][:frames] {
+				dst[i*c.Sources+k] = y
+			}
 		}
+		dst, src, c.at = dst[frames*c.Sources:], src[frames*c.Mics:], c.at+frames
 	}
 }
 
-func (c *Convolver) frame(dst []float32) {
-	window := c.recent[(c.at+1)*c.Mics:]
-	for k := range dst {
-		dst[k] = c.present.sample(k, window, c.echo[k][c.at])
-	}
-	if c.next == nil || c.faded < 0 {
+// output works out the whole of the present run, however much of it has come,
+// so that no sample depends on how the stream is cut into calls.
+func (c *Convolver) output(dst *simd.Run, k int) {
+	c.addOutput(dst, &c.present, k)
+	if c.next.bank == nil || c.faded < 0 || k >= max(c.present.bank.outputs, c.next.bank.outputs) {
 		return
 	}
-	share := smoothStep(float32(c.faded*c.block+c.at+1) / float32(fadeBlocks*c.block))
-	for k := range dst {
-		dst[k] += share * (c.next.sample(k, window, c.fading[k][c.at]) - dst[k])
+	var next simd.Run
+	c.addOutput(&next, &c.next, k)
+	step := 1 / float32(c.long)
+	for i, y := range &next {
+		dst[i] += smoothStep(float32(c.faded+i+1)*step) * (y - dst[i])
 	}
 }
 
-func (b *Bank) sample(k int, window []float32, echo float32) float32 {
-	if k >= b.outputs {
-		return 0
+func (c *Convolver) addOutput(dst *simd.Run, e *echoes, k int) {
+	if k >= e.bank.outputs {
+		return
 	}
-	return simd.Dot(b.head[k], window) + echo
-}
-
-func (c *Convolver) nextBlock() {
-	run := c.parts * c.Mics
+	start := c.at / run * run
+	for i, l := range c.levels {
+		simd.Accumulate(dst[:], 1, e.levels[i][k][start%l.block:])
+	}
 	for m := range c.Mics {
-		for i := range c.samples {
-			c.samples[i] = c.recent[i*c.Mics+m]
-		}
-		c.fft.Forward(c.product, 1, c.samples)
-		for e := range c.product {
-			at := 2*run*e + c.oldest*c.Mics + m
-			c.past[at], c.past[at+run] = c.product[e], c.product[e]
-		}
+		simd.Convolve(dst, c.recent[(2*m+1)*c.long+start-run:], e.bank.Filter.Path(k, m)[:run])
 	}
-	c.oldest = (c.oldest + 1) % c.parts
-	copy(c.recent, c.recent[c.block*c.Mics:])
-	c.at = 0
-
-	if c.next != nil {
-		if c.faded++; c.faded == fadeBlocks {
-			c.present, c.next = c.next, nil
-		} else {
-			c.tails(c.fading, c.next)
-		}
-	}
-	c.tails(c.echo, c.present)
 }
 
-func (c *Convolver) tails(dst [][]float32, b *Bank) {
-	run := c.parts * c.Mics
-	for k := range b.outputs {
-		for e := range c.product {
-			simd.MatVec(c.product[e:e+1], b.tail[k][e*run:], c.past[2*run*e+c.oldest*c.Mics:][:run])
+func (c *Convolver) startRun() {
+	if c.next.bank != nil {
+		if c.faded += run; c.faded == c.long {
+			c.present, c.next = c.next, c.present
+			c.next.bank = nil
 		}
-		c.fft.Inverse(c.samples, c.product, 1)
-		copy(dst[k], c.samples[c.block:])
+	}
+	for i, l := range c.levels {
+		due := c.at%l.block == 0
+		if due {
+			c.transform(i)
+			c.echo(&c.present, i)
+		}
+		if c.next.bank != nil && (due || c.faded == 0) {
+			c.echo(&c.next, i)
+		}
+	}
+	if c.at == c.long {
+		for row := 0; row < len(c.recent); row += 2 * c.long {
+			copy(c.recent[row:], c.recent[row+c.long:][:c.long])
+		}
+		c.at = 0
+	}
+}
+
+// transform takes in the block that has just ended, in place of a level's oldest.
+func (c *Convolver) transform(level int) {
+	l, past := &c.levels[level], c.past[level]
+	var oldest [separator.MaxMics][]simd.Complex
+	copy(oldest[:], past[len(past)-c.Mics:])
+	copy(past[c.Mics:], past)
+	for m := range copy(past, oldest[:c.Mics]) {
+		// Only the first block of a stream would reach before its row, and all is silent then.
+		l.fft.Forward(past[m], 1, c.recent[2*m*c.long+max(c.long+c.at-2*l.block, 0):])
+	}
+}
+
+func (c *Convolver) echo(e *echoes, level int) {
+	l, past, products := &c.levels[level], c.past[level], c.products[:e.bank.outputs]
+	n := l.fft.Len()
+	for _, product := range products {
+		clear(product[:n])
+	}
+	for i, spectrum := range past {
+		for k, product := range products {
+			simd.MulAdd(product[:n], spectrum, e.bank.spectra[level][k][i*n:])
+		}
+	}
+	for k, product := range products {
+		l.fft.Inverse(c.samples, product, 1)
+		copy(e.levels[level][k], c.samples[l.block:])
 	}
 }

@@ -228,6 +228,7 @@ func TestRefusalsSayWhatIsOffered(t *testing.T) {
 		words string
 	}{
 		{devicetest.Name, audio.Format{Channels: 6}, "offers 4 channels"},
+		{"laptop", audio.Format{Channels: 4}, `"Test Array" (4 channels)`},
 		{devicetest.Name, audio.Format{Rate: 192000}, "44100, 48000"},
 		{"no such array", audio.Format{}, `"pulse" (4 channels)`},
 	} {

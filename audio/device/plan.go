@@ -34,7 +34,7 @@ func planCapture(d found, want audio.Format) (plan, error) {
 	overclaims := d.source == nil && d.isALSA() && d.Inputs >= pulseChannels && !hardwareName.MatchString(d.Name)
 	switch {
 	case want.Channels < 0 || want.Channels > d.Inputs:
-		return p, fmt.Errorf("%q offers %s of input and %d were asked for: %s", d.Name, countChannels(d.Inputs), want.Channels, d.cureForTooFew())
+		return p, fmt.Errorf("%q offers %s of input and %d were asked for: %s", d.Name, countChannels(d.Inputs), want.Channels, d.cureForTooFew(want.Channels))
 	case want.Channels == 0 && overclaims:
 		p.format.Channels = 2
 		p.warn("%q does not tell how many channels it really has, so 2 are used: name the channels to use more", d.Name)
@@ -65,8 +65,12 @@ func (p *plan) warn(format string, values ...any) {
 	p.warnings = append(p.warnings, fmt.Sprintf(format, values...))
 }
 
-func (d found) cureForTooFew() string {
-	const usual = "ask for fewer, or choose another device"
+func (d found) cureForTooFew(wanted int) string {
+	usual := "ask for fewer, or choose another device"
+	wider := slices.DeleteFunc(slices.Clone(system.devices), func(other found) bool { return other.ID == "" || other.private || other.Inputs < wanted })
+	if len(wider) > 0 && wanted > 0 {
+		usual += ": " + describe(wider, input)
+	}
 	if d.source == nil || d.source.Hidden+d.source.Profiles == "" {
 		return usual
 	}

@@ -28,34 +28,39 @@ type band struct {
 	quiets float64      // how many of those there were
 	leak   []float64    // the share of the column's power that is heard in the row
 
-	minima []minimum // all of those below
-	volume *minimum  // of log det(now)
+	volume minimum   // of log det(now)
 	least  []minimum // of each output's power
 	fall   []minimum // of that power over the last tick's
 	ratio  []minimum // of the row's power over the column's, while the column sounds
 }
 
+// newBand has room for n outputs.
 func newBand(lo, hi, n int, samples float64) band {
-	minima := make([]minimum, 1+2*n+n*n)
 	return band{
-		lo: lo, hi: hi, outputs: n, samples: samples,
-		now: make([]complex128, n*n), noise: make([]complex128, n*n),
-		before: make([]float64, n), leak: make([]float64, n*n),
-		minima: minima, volume: &minima[0], least: minima[1:][:n], fall: minima[1+n:][:n], ratio: minima[1+2*n:],
+		lo: lo, hi: hi, samples: samples,
+		now: make([]complex128, 0, n*n), noise: make([]complex128, 0, n*n),
+		before: make([]float64, 0, n), leak: make([]float64, 0, n*n),
+		least: make([]minimum, 0, n), fall: make([]minimum, 0, n), ratio: make([]minimum, 0, n*n),
 	}
 }
 
-func (b *band) reset() {
+// reset forgets all, and leaves so many outputs.
+func (b *band) reset(outputs int) {
+	b.now, b.noise, b.before, b.leak = b.now[:0], b.noise[:0], b.before[:0], b.leak[:0]
+	b.least, b.fall, b.ratio = b.least[:0], b.fall[:0], b.ratio[:0]
+	for b.outputs = 0; b.outputs < outputs; {
+		b.addOutput()
+	}
+}
+
+// addOutput starts the tick again. The next quiet one replaces the noise, so that
+// it holds the new output's at once.
+func (b *band) addOutput() {
+	n := b.outputs
+	b.now, b.noise, b.leak, b.ratio = widen(b.now, n, 0), widen(b.noise, n, 0), widen(b.leak, n, 0), widen(b.ratio, n, noMinimum)
+	b.before, b.least, b.fall = append(b.before, tiny), append(b.least, noMinimum), append(b.fall, noMinimum)
+	b.outputs, b.volume, b.quiets = n+1, noMinimum, 0
 	clear(b.now)
-	clear(b.noise)
-	clear(b.leak)
-	b.quiets = 0
-	for k := range b.before {
-		b.before[k] = tiny
-	}
-	for i := range b.minima {
-		b.minima[i] = noMinimum
-	}
 }
 
 func (b *band) power(k int) float64      { return real(b.now[k*b.outputs+k]) + tiny }
@@ -74,8 +79,11 @@ func (b *band) average(hops int) (sounding bool) {
 // estimate by at least the share rate.
 func (b *band) learn(rate float64, turn bool, scratch []complex128) {
 	if turn {
-		for i := range b.minima {
-			b.minima[i].turn()
+		b.volume.turn()
+		for _, minima := range [][]minimum{b.least, b.fall, b.ratio} {
+			for i := range minima {
+				minima[i].turn()
+			}
 		}
 	}
 	for k := range b.least {

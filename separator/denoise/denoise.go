@@ -6,14 +6,18 @@
 // reference for the others; taking that noise out lets a little leakage in.
 // The filter changes with the sound, so the result is no longer a fixed linear
 // filter of the microphones.
+//
+// An output that has been exactly zero so far is left out: it costs next to
+// nothing, and the others come out as if it were not there.
 package denoise
 
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
+	"unbraid/separator/internal/fft"
 )
 
 // AnyDelay lets New choose the delay that gives the best result.
@@ -31,7 +35,7 @@ const overlap = 4 // frames that cover each sample
 
 // renderer turns what the model knows into sound.
 type renderer interface {
-	// update takes the spectra of a frame, and may change them.
+	// update takes a frame's spectra for the model's outputs, and may change them.
 	update(spectra [][]complex128)
 	// render writes the cleaned frames for src, which start at offset in a hop.
 	render(dst, src []float32, offset int)
@@ -44,9 +48,12 @@ type Denoiser struct {
 	shape        separator.Shape
 	hop, latency int
 
-	analyzer *frames.Analyzer
+	framer   *fft.Framer
+	spectra  [][]complex128
 	model    *model
 	renderer renderer
+
+	sounded separator.MicSet // the outputs that have not been zero since the last Reset
 
 	dry, lateMics delayLine
 	wet, mics     []float32 // one hop of scratch each
@@ -75,15 +82,16 @@ func New(shape separator.Shape, lag, maxDelay int) (*Denoiser, error) {
 	if instant {
 		hop = int(instantFrame*rate) / overlap
 	}
-	window := frames.SineWindow(overlap*hop, 1)
+	window := fft.SineWindow(overlap*hop, 1, 1)
 	d := &Denoiser{
 		shape: shape, hop: hop, fade: int(fadeTime * rate),
-		analyzer: frames.NewAnalyzer(shape.Sources, window, hop),
+		framer:   fft.NewWindowedFramer(shape.Sources, window, hop),
 		lateMics: delayLine{samples: make([]float32, lag*shape.Mics)},
 		wet:      make([]float32, hop*shape.Sources),
 		mics:     make([]float32, hop*shape.Mics),
 	}
-	d.model = newModel(shape, hop, d.analyzer.Size())
+	d.model = newModel(shape, hop, fft.Size(len(window)))
+	d.spectra = slices.Collect(slices.Chunk(make([]complex128, shape.Sources*d.model.bins), d.model.bins))
 	if instant {
 		d.renderer = newWarpedFilter(shape, hop, d.model)
 		return d, nil
@@ -109,14 +117,17 @@ func (d *Denoiser) Enable(on bool) {
 }
 
 // Reset forgets the noise levels, with no gap in the sound.
-func (d *Denoiser) Reset() { d.model.reset() }
+func (d *Denoiser) Reset() {
+	d.sounded = 0
+	d.model.reset()
+}
 
 // Process cleans interleaved outputs in place. mics holds as many frames: those
 // that the separator took when it gave these outputs. Samples must be finite.
 // The result does not depend on how the stream is cut into calls.
 func (d *Denoiser) Process(outputs, mics []float32) {
 	for len(outputs) >= d.shape.Sources {
-		n := min(len(outputs)/d.shape.Sources, d.analyzer.Missing())
+		n := min(len(outputs)/d.shape.Sources, d.framer.Missing())
 		d.step(outputs[:n*d.shape.Sources], mics[:n*d.shape.Mics])
 		outputs, mics = outputs[n*d.shape.Sources:], mics[n*d.shape.Mics:]
 	}
@@ -124,24 +135,39 @@ func (d *Denoiser) Process(outputs, mics []float32) {
 
 // step processes frames that lie within one hop.
 func (d *Denoiser) step(outputs, mics []float32) {
-	offset := d.hop - d.analyzer.Missing()
-	hopDone := d.analyzer.Write(outputs)
+	offset := d.hop - d.framer.Missing()
+	_, hopDone := d.framer.Fill(outputs)
 	aligned := d.mics[:copy(d.mics, mics)]
 	d.lateMics.process(aligned)
 	if !d.running {
 		d.dry.process(outputs)
 		return
 	}
-	d.model.sensor.observe(outputs, aligned)
+	d.findSound(outputs)
+	d.model.sensor.observe(outputs, aligned, d.model.outputs)
 	wet := d.wet[:len(outputs)]
 	d.renderer.render(wet, outputs, offset)
 	d.dry.process(outputs)
 	d.blend(outputs, wet)
 	if hopDone {
-		spectra := d.analyzer.Spectra()
+		d.model.follow(d.sounded)
+		spectra := d.spectra[:len(d.model.outputs)]
+		for k, output := range d.model.outputs {
+			d.framer.Bins(spectra[k], output)
+		}
 		d.model.observe(spectra)
 		d.renderer.update(spectra)
 		d.running = d.on || d.share > 0
+	}
+}
+
+func (d *Denoiser) findSound(outputs []float32) {
+	for k := range d.shape.Sources {
+		for at := k; at < len(outputs) && !d.sounded.Has(k); at += d.shape.Sources {
+			if outputs[at] != 0 {
+				d.sounded |= 1 << k
+			}
+		}
 	}
 }
 

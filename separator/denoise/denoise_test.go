@@ -152,6 +152,59 @@ func TestEchoAndLeakageFall(t *testing.T) {
 	}
 }
 
+// spread gives the take six outputs, of which three are silent.
+func (k take) spread() take {
+	wide := take{shape: separator.Shape{Rate: rate, Mics: 6, Sources: 6}}
+	for i := range k.outputs {
+		wide.mics, wide.outputs = append(wide.mics, 0, k.mics[i]), append(wide.outputs, 0, k.outputs[i])
+	}
+	return wide
+}
+
+func TestSilentOutputsChangeNothing(t *testing.T) {
+	k := talkers(t, 0.09, 3)
+	wide := k.spread()
+	k.mics, k.shape.Mics = wide.mics, wide.shape.Mics
+	eachDelay(t, func(t *testing.T, delay int) {
+		got := wide.cleaned(t, delay)
+		for i, want := range k.cleaned(t, delay) {
+			if got[2*i] != 0 || got[2*i+1] != want {
+				t.Fatalf("sample %d: got %v, want 0 and %v", i, got[2*i:][:2], want)
+			}
+		}
+	})
+}
+
+func TestALateOutputIsCleanedAndKeepsItsOnset(t *testing.T) {
+	const arrival = 3*rate + 11
+	k := talkers(t, 0.09, 12)
+	for frame := range arrival {
+		k.outputs[3*frame] = 0
+	}
+	for delay, want := range map[int]float64{noDelay: 2.5, lookahead: 6} {
+		y := k.cleaned(t, delay)
+		atLeast(t, "gain", k.snr(y)-k.snr(k.outputs), want)
+		var power, harm float64
+		for i := 3 * arrival; i < 3*(arrival+rate/50); i += 3 {
+			power, harm = power+math.Pow(float64(k.outputs[i]), 2), harm+math.Pow(float64(y[i]-k.outputs[i]), 2)
+		}
+		atLeast(t, "SNR of the first 20 ms", 10*math.Log10(power/harm), 20)
+	}
+}
+
+func TestResetDropsOutputsThatHaveFallenSilent(t *testing.T) {
+	k := talkers(t, 0.09, 1)
+	d, y := k.start(t, 0, lookahead), slices.Clone(k.outputs)
+	d.Process(y, k.mics)
+	d.Reset()
+	for i := range y {
+		y[i] = k.outputs[i] * float32(i%3)
+	}
+	if d.Process(y, k.mics); !slices.Equal(d.model.outputs, []int{1, 2}) {
+		t.Errorf("the outputs at work are %v, want 1 and 2", d.model.outputs)
+	}
+}
+
 func TestRisingNoiseIsFollowed(t *testing.T) {
 	quiet, loud := talkers(t, 0.001, 12), talkers(t, 0.09, 12)
 	copy(loud.mics, quiet.mics[:2*rate*3])

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
 	"unbraid/separator/internal/hermitian"
 )
 
@@ -26,7 +25,11 @@ const (
 // model estimates all that is unwanted in the outputs: steady noise, and the
 // leakage and echo that come and go with the talkers.
 type model struct {
-	outputs, bins int
+	// outputs lists those that have had sound, in the order in which it came.
+	// All else that is by output is by place in this list.
+	outputs       []int
+	listed        separator.MicSet
+	width, bins   int // width counts all the outputs
 	rate, hopTime float64
 	bands         []band
 	voiceBands    int // how many bands lie below voiceTop
@@ -37,19 +40,18 @@ type model struct {
 	ticksPerTurn, tick int
 	tickTime           float64
 
-	lingered []float64   // smoothed power by bin, then output
+	lingered []float64   // smoothed power by bin, then output, in rows of width
 	power    [][]float64 // its recent values, newest first
 	echo     float64     // the share of an output's power that returns echoDelay later
-	y        []complex128
 	scratch  []complex128
 }
 
 func newModel(shape separator.Shape, hop, fftSize int) *model {
 	n, rate := shape.Sources, float64(shape.Rate)
 	m := &model{
-		outputs: n, bins: fftSize/2 + 1, rate: rate, hopTime: float64(hop) / rate,
+		outputs: make([]int, 0, n), width: n, bins: fftSize / 2, rate: rate, hopTime: float64(hop) / rate,
 		sensor: newSensorNoise(shape), activity: make([]activity, n),
-		y: make([]complex128, n), scratch: make([]complex128, n*n),
+		scratch: make([]complex128, n*n),
 	}
 	m.hopsPerTick = int(math.Round(tickTime / m.hopTime))
 	m.tickTime = float64(m.hopsPerTick) * m.hopTime
@@ -79,10 +81,42 @@ func newModel(shape separator.Shape, hop, fftSize int) *model {
 func (m *model) reset() {
 	m.hop, m.tick, m.echo = 0, 0, 0
 	clear(m.activity)
-	m.sensor.reset()
+	m.sensor.reset(len(m.outputs))
 	for b := range m.bands {
-		m.bands[b].reset()
+		m.bands[b].reset(len(m.outputs))
 	}
+}
+
+// follow makes these the outputs. What is known of the others stays when one
+// joins; one leaves only after a reset.
+func (m *model) follow(outputs separator.MicSet) {
+	if m.listed&^outputs != 0 {
+		m.outputs, m.listed = m.outputs[:0], 0
+		m.reset()
+	}
+	for k := range m.width {
+		if outputs.Has(k) && !m.listed.Has(k) {
+			m.outputs, m.hop = append(m.outputs, k), 0
+			m.sensor.addOutput()
+			for b := range m.bands {
+				m.bands[b].addOutput()
+			}
+		}
+	}
+	m.listed = outputs
+}
+
+// widen gives an n×n matrix a last row and column of fill, within its capacity.
+func widen[T float64 | complex128 | minimum](matrix []T, n int, fill T) []T {
+	matrix = matrix[:(n+1)*(n+1)]
+	for i := len(matrix) - 1; i >= 0; i-- {
+		if row, column := i/(n+1), i%(n+1); row < n && column < n {
+			matrix[i] = matrix[row*n+column]
+		} else {
+			matrix[i] = fill
+		}
+	}
+	return matrix
 }
 
 // observe takes the spectra of the next frame.
@@ -90,17 +124,17 @@ func (m *model) observe(spectra [][]complex128) {
 	newest := m.power[len(m.power)-1]
 	copy(m.power[1:], m.power)
 	m.power[0] = newest
-	keep := math.Exp(-m.hopTime / lingerTime)
+	keep, y := math.Exp(-m.hopTime/lingerTime), m.scratch[:len(spectra)]
 	for b := range m.bands {
 		band := &m.bands[b]
 		for bin := band.lo; bin < band.hi; bin++ {
-			frames.Gather(m.y, spectra, bin)
-			hermitian.AddOuter(band.now, m.y, m.y)
-			for k, y := range m.y {
-				i := bin*m.outputs + k
-				m.lingered[i] = keep*m.lingered[i] + (1-keep)*hermitian.Power(y) + tiny
+			for k, spectrum := range spectra {
+				y[k] = spectrum[bin]
+				i := bin*m.width + k
+				m.lingered[i] = keep*m.lingered[i] + (1-keep)*hermitian.Power(y[k]) + tiny
 				newest[i] = m.lingered[i]
 			}
+			hermitian.AddOuter(band.now, y, y)
 		}
 	}
 	if m.hop++; m.hop == m.hopsPerTick {
@@ -119,12 +153,12 @@ func (m *model) learn() {
 	if !sounding {
 		return
 	}
-	for k := range m.activity {
+	for k := range m.outputs {
 		m.activity[k].update(m.bands[:m.voiceBands], k, m.tickTime)
 	}
 	m.tick = (m.tick + 1) % m.ticksPerTurn
 	for b := range m.bands {
-		m.bands[b].learn(m.tickTime/noiseMemory, m.tick == 0, m.scratch)
+		m.bands[b].learn(m.tickTime/noiseMemory, m.tick == 0, m.scratch[:len(m.bands[b].now)])
 	}
 	m.sensor.learn(m.bands, m.tickTime)
 	m.learnEcho()
@@ -151,11 +185,11 @@ func (m *model) learnEcho() {
 
 // interference sets dst to each output's present power of echo and leakage in a bin.
 func (m *model) interference(dst []float64, b *band, bin int) {
-	now := m.lingered[bin*m.outputs:][:m.outputs]
-	before := m.power[len(m.power)-1][bin*m.outputs:]
+	now := m.lingered[bin*m.width:][:len(dst)]
+	before := m.power[len(m.power)-1][bin*m.width:]
 	for k := range dst {
 		sum := m.echo * max(0, before[k]-b.noisePower(k))
-		for j, leak := range b.leak[k*m.outputs:][:m.outputs] {
+		for j, leak := range b.leak[k*len(dst):][:len(dst)] {
 			sum += leak * now[j]
 		}
 		dst[k] = sum

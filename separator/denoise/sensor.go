@@ -13,8 +13,9 @@ import (
 // Separated sources are uncorrelated, so what correlation is left between the
 // outputs gives σ², and with it the noise in each.
 type sensorNoise struct {
-	mics, outputs int
-	stride, skip  int // only every stride-th frame is looked at
+	mics, width  int // of the frames
+	outputs      int // that are looked at
+	stride, skip int // only every stride-th frame is looked at
 
 	xx, yx  []complex128 // running sums of products, real
 	yy      float64
@@ -30,7 +31,7 @@ func newSensorNoise(shape separator.Shape) *sensorNoise {
 	const framesPerSecond = 1000
 	m, n := shape.Mics, shape.Sources
 	return &sensorNoise{
-		mics: m, outputs: n, stride: shape.Rate / framesPerSecond,
+		mics: m, width: n, stride: shape.Rate / framesPerSecond,
 		xx: make([]complex128, m*m), inverse: make([]complex128, m*m),
 		yx: make([]complex128, n*m), w: make([]complex128, n*m),
 		x: make([]complex128, m), y: make([]complex128, n),
@@ -38,10 +39,16 @@ func newSensorNoise(shape separator.Shape) *sensorNoise {
 	}
 }
 
-func (s *sensorNoise) reset() {
-	s.forget(0)
+// reset forgets all, and leaves so many outputs.
+func (s *sensorNoise) reset(n int) {
+	s.outputs, s.y, s.yx, s.w, s.covariance = n, s.y[:n], s.yx[:n*s.mics], s.w[:n*s.mics], s.covariance[:n*n]
+	s.yy = 0
+	clear(s.xx)
+	clear(s.yx)
 	clear(s.covariance)
 }
+
+func (s *sensorNoise) addOutput() { s.reset(s.outputs + 1) }
 
 func (s *sensorNoise) forget(keep float64) {
 	s.yy *= keep
@@ -52,15 +59,15 @@ func (s *sensorNoise) forget(keep float64) {
 	}
 }
 
-// observe takes aligned interleaved frames.
-func (s *sensorNoise) observe(outputs, mics []float32) {
-	frames := len(outputs) / s.outputs
+// observe takes aligned interleaved frames, and the outputs to look at.
+func (s *sensorNoise) observe(outputs, mics []float32, listed []int) {
+	frames := len(outputs) / s.width
 	for ; s.skip < frames; s.skip += s.stride {
 		for m := range s.x {
 			s.x[m] = complex(float64(mics[s.skip*s.mics+m]), 0)
 		}
-		for k := range s.y {
-			s.y[k] = complex(float64(outputs[s.skip*s.outputs+k]), 0)
+		for k, output := range listed {
+			s.y[k] = complex(float64(outputs[s.skip*s.width+output]), 0)
 			s.yy += hermitian.Power(s.y[k])
 		}
 		hermitian.AddOuter(s.xx, s.x, s.x)

@@ -24,7 +24,7 @@ type warpedFilter struct {
 	hop    int
 	warp   float64            // the all-pass coefficient
 	spans  [gridPoints][2]int // the bins, first and last, at each warped frequency
-	chains []chain            // by output
+	chains []chain            // by output, listed or not
 	gains  []float64          // by bin, then output
 
 	fft              *fourier.FFT
@@ -34,6 +34,8 @@ type warpedFilter struct {
 
 // chain is one output's filter, which glides from one design to the next.
 type chain struct{ state, from, to [warpedTaps]float64 }
+
+var unfiltered = chain{to: [warpedTaps]float64{1}}
 
 func newWarpedFilter(shape separator.Shape, hop int, m *model) *warpedFilter {
 	w := &warpedFilter{
@@ -47,7 +49,7 @@ func newWarpedFilter(shape separator.Shape, hop int, m *model) *warpedFilter {
 	bin := func(point float64) int {
 		warped := math.Pi * min(max(point/(gridPoints-1), 0), 1)
 		plain := warped - 2*math.Atan2(w.warp*math.Sin(warped), 1+w.warp*math.Cos(warped))
-		return int(math.Round(plain / math.Pi * float64(m.bins-1)))
+		return min(int(plain/math.Pi*float64(m.bins)), m.bins-1)
 	}
 	for p := range w.spans {
 		w.spans[p] = [2]int{bin(float64(p) - 0.5), bin(float64(p) + 0.5)}
@@ -55,11 +57,16 @@ func newWarpedFilter(shape separator.Shape, hop int, m *model) *warpedFilter {
 	return w
 }
 
-func (w *warpedFilter) clear() { clear(w.chains) }
+func (w *warpedFilter) clear() {
+	for k := range w.chains {
+		w.chains[k] = unfiltered
+	}
+}
 
 func (w *warpedFilter) render(dst, src []float32, offset int) {
 	n := len(w.chains)
-	for k := range w.chains {
+	copy(dst, src) // an output's first sound passes until it is listed
+	for _, k := range w.wiener.model.outputs {
 		for i := range len(src) / n {
 			from, to := w.chains[k].next(float64(src[i*n+k]), w.warp)
 			dst[i*n+k] = float32(from + (to-from)*float64(offset+i+1)/float64(w.hop))
@@ -81,25 +88,31 @@ func (c *chain) next(x, warp float64) (from, to float64) {
 }
 
 func (w *warpedFilter) update(spectra [][]complex128) {
+	w.wiener.resize()
 	n, bands := len(w.chains), w.wiener.model.bands
 	for b := range bands {
 		for bin := bands[b].lo; bin < bands[b].hi; bin++ {
-			w.wiener.gains(w.gains[bin*n:][:n], spectra, &bands[b], bin)
+			w.wiener.gains(w.gains[bin*n:][:len(spectra)], spectra, &bands[b], bin)
 		}
 	}
 	for k, spectrum := range spectra {
 		w.design(k, spectrum)
+	}
+	for k := range w.chains {
+		if !w.wiener.model.listed.Has(k) {
+			w.chains[k] = unfiltered
+		}
 	}
 }
 
 // design fits an output's filter to its gains by least squares, weighting each
 // frequency by its power. That is the causal Wiener filter: unlike one of
 // minimum phase, it leaves the phase alone where the sound is.
-func (w *warpedFilter) design(output int, spectrum []complex128) {
+func (w *warpedFilter) design(k int, spectrum []complex128) {
 	for p, span := range w.spans {
 		var passed, all float64
 		for bin := span[0]; bin <= span[1]; bin++ {
-			i := bin*len(w.chains) + output
+			i := bin*len(w.chains) + k
 			power := hermitian.Power(spectrum[bin]) + w.wiener.model.lingered[i]
 			passed, all = passed+w.gains[i]*power, all+power
 		}
@@ -110,7 +123,7 @@ func (w *warpedFilter) design(output int, spectrum []complex128) {
 	const pull = 0.005
 	auto[0] *= 1 + pull
 	cross[0] *= 1 + pull
-	c := &w.chains[output]
+	c := &w.chains[w.wiener.model.outputs[k]]
 	c.from = c.to
 	levinson(&c.to, auto, cross)
 }

@@ -28,12 +28,18 @@ type wiener struct {
 }
 
 func newWiener(m *model) *wiener {
-	n := m.outputs
+	n := m.width
 	return &wiener{
 		model: m, keep: math.Exp(-m.hopTime / powerMemory), last: make([]float64, m.bins*n),
 		y: make([]complex128, n), u: make([]complex128, n), inverse: make([]complex128, n*n),
 		v: make([]float64, n), interference: make([]float64, n),
 	}
+}
+
+// resize cuts the workspace to the model's outputs.
+func (w *wiener) resize() {
+	n := len(w.model.outputs)
+	w.y, w.u, w.inverse, w.v, w.interference = w.y[:n], w.u[:n], w.inverse[:n*n], w.v[:n], w.interference[:n]
 }
 
 // sourcePower is the decision-directed estimate (Ephraim and Malah, 1984) of a
@@ -48,7 +54,7 @@ func (w *wiener) sourcePower(last, observed, unwanted, floor float64) float64 {
 // filter replaces one bin of the spectra by the estimates of the sources.
 func (w *wiener) filter(spectra [][]complex128, b *band, bin int) {
 	n := len(w.y)
-	last := w.last[bin*n:][:n]
+	last := w.last[bin*w.model.width:][:n]
 	w.model.interference(w.interference, b, bin)
 	// A first guess at the powers tells which outputs can serve as noise references.
 	for k, spectrum := range spectra {
@@ -105,7 +111,7 @@ func (w *wiener) solve(b *band) {
 // are filtered each on its own.
 func (w *wiener) gains(dst []float64, spectra [][]complex128, b *band, bin int) {
 	n := len(dst)
-	last := w.last[bin*n:][:n]
+	last := w.last[bin*w.model.width:][:n]
 	w.model.interference(w.interference, b, bin)
 	for k, spectrum := range spectra {
 		observed, unwanted := hermitian.Power(spectrum[bin]), b.noisePower(k)+w.interference[k]

@@ -12,16 +12,6 @@ import "unbraid/separator/internal/simd"
 // transform must be a multiple of 1024.
 func (f *FFT) Groups() int { return f.Len() / BinsPerElement }
 
-// Bin is where bin b, at b+½ times rate/n, lies in a plain spectrum of so many
-// elements, and whether it lies there conjugated, as a negative frequency.
-func Bin(b, elements int) (element, lane int, mirrored bool) {
-	at := (b + 1) / 2
-	if mirrored = b%2 == 0; mirrored && b > 0 {
-		at = elements*simd.Lanes - b/2
-	}
-	return at / simd.Lanes, at % simd.Lanes, mirrored
-}
-
 // The places in a band of the lanes of an element, and of its mirror.
 var (
 	directPlaces   = [simd.Lanes]int{0, 1, 3, 5, 7, 9, 11, 13}

@@ -19,22 +19,6 @@ func spectrumAt(x []float32, frequency float64) (sum complex128) {
 
 func lane(c *simd.Complex, l int) complex128 { return complex128(complex(c.Re[l], c.Im[l])) }
 
-func TestBinFindsEachFrequency(t *testing.T) {
-	f, x := New(384), noise(384)
-	spectrum := make([]simd.Complex, f.Len())
-	f.Forward(spectrum, 1, x)
-	for b := range len(x) / 2 {
-		element, l, mirrored := Bin(b, f.Len())
-		got := lane(&spectrum[element], l)
-		if mirrored {
-			got = cmplx.Conj(got)
-		}
-		if want := spectrumAt(x, float64(b)+0.5); !(cmplx.Abs(got-want) < 1e-4) {
-			t.Fatalf("bin %d is %v, want %v", b, got, want)
-		}
-	}
-}
-
 func TestBandedTransforms(t *testing.T) {
 	const stride = 2
 	for _, c := range []struct{ n, groups int }{{1024, 4}, {3072, 12}, {2048, 3}} {

@@ -41,7 +41,7 @@ func Size(n int) int {
 type FFT struct {
 	*plan
 	work    []simd.Complex
-	spare   []simd.Complex // a whole banded spectrum, for a caller that has only some groups
+	spare   []simd.Complex // a whole spectrum, for a caller that has only part of it or another layout
 	scratch *[simd.Lanes]simd.Complex
 }
 

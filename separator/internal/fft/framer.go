@@ -1,6 +1,7 @@
 package fft
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 // overflow float32 in a covariance.
 const leastPower, mostPower = 1e-18, 1e18
 
-// Framer cuts an interleaved stream into overlapping Hann-windowed frames. The
+// Framer cuts an interleaved stream into overlapping windowed frames. The
 // stream counts as silent before its start.
 type Framer struct {
 	hop          int
@@ -23,16 +24,27 @@ type Framer struct {
 	spectra      []simd.Complex
 }
 
-// NewFramer returns a Framer of length samples, transformed at Size(length).
+// SineWindow is scale·sin(πt) raised to a power: 2 gives the Hann window.
+func SineWindow(length int, power, scale float64) []float32 {
+	window := make([]float32, length)
+	for i := range window {
+		window[i] = float32(scale * math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/float64(length)), power))
+	}
+	return window
+}
+
+// NewFramer returns a Framer of length samples, transformed at Size(length). Its
+// window is Hann's, over √length.
 func NewFramer(channels, length, hop int) *Framer {
-	f := &Framer{hop: hop, fft: New(length), window: make([]float32, length), mono: make([]float32, Size(length))}
-	f.samples = make([]float32, channels*length)
+	return NewWindowedFramer(channels, SineWindow(length, 2, 1/math.Sqrt(float64(length))), hop)
+}
+
+// NewWindowedFramer is NewFramer with any window.
+func NewWindowedFramer(channels int, window []float32, hop int) *Framer {
+	length := len(window)
+	f := &Framer{hop: hop, fft: New(length), window: window, mono: make([]float32, Size(length)), samples: make([]float32, channels*length)}
 	f.channels = slices.Collect(slices.Chunk(f.samples, length))
 	f.spectra = make([]simd.Complex, f.fft.Len()*channels)
-	for i := range f.window {
-		sin := math.Sin(math.Pi * (float64(i) + 0.5) / float64(length))
-		f.window[i] = float32(sin * sin / math.Sqrt(float64(length)))
-	}
 	f.Reset()
 	return f
 }
@@ -42,6 +54,9 @@ func (f *Framer) Reset() {
 	clear(f.samples)
 	f.filled = len(f.window) - f.hop
 }
+
+// Missing is how many frames of the stream Fill will take to complete the next frame.
+func (f *Framer) Missing() int { return cmp.Or(len(f.window)-f.filled, f.hop) }
 
 // Fill takes samples until a frame is complete, and returns the rest. The
 // complete frame stays until the next call.
@@ -78,6 +93,12 @@ func (f *Framer) Spectra(gain float32) []simd.Complex {
 		f.fft.Forward(f.spectra[c:], len(f.channels), f.windowed(c, gain))
 	}
 	return f.spectra
+}
+
+// Bins sets dst to the first bins of one channel's complete frame. Bin b is at
+// b+½ times rate/Size(length).
+func (f *Framer) Bins(dst []complex128, channel int) {
+	f.fft.ForwardBins(dst, f.windowed(channel, 1))
 }
 
 // Banded is Spectra for the first groups of banded spectra.

@@ -94,7 +94,7 @@ func (d *Detector) Feed(at int64, samples []float32, sources int) {
 	for rest := chain.Narrow(d.narrow, samples, d.format.Channels, sources); len(rest) > 0; {
 		n := min(len(rest)/sources, d.analyzer.Missing())
 		at += int64(n)
-		if d.analyzer.Write(rest[:n*sources]) && at > d.next {
+		if _, complete := d.analyzer.Fill(rest[:n*sources]); complete && at > d.next {
 			d.add(frame{d.format.Duration(at) - d.hop/2, d.heard, d.analyzer.measure()})
 		}
 		d.next, rest = max(d.next, at), rest[n*sources:]

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"unbraid/separator"
-	"unbraid/separator/internal/frames"
+	"unbraid/separator/internal/fft"
 )
 
 const (
@@ -60,22 +60,31 @@ type spectrum struct {
 
 // analyzer measures each output's spectrum, frame by frame.
 type analyzer struct {
-	*frames.Analyzer
-	rate    int
-	ringing []bands // by output
+	*fft.Framer
+	rate, size int
+	bins       [][]complex128 // by output, up to the last band's edge
+	ringing    []bands        // by output
 }
 
 func hopFrames(rate int) int { return int(frameSeconds*float64(rate)) / 2 }
 
 func newAnalyzer(rate, sources int) *analyzer {
 	hop := hopFrames(rate)
-	return &analyzer{frames.NewAnalyzer(sources, frames.SineWindow(2*hop, 2), hop), rate, make([]bands, sources)}
+	size := fft.Size(2 * hop)
+	a := &analyzer{Framer: fft.NewWindowedFramer(sources, fft.SineWindow(2*hop, 2, 1/float64(size)), hop), rate: rate, size: size, ringing: make([]bands, sources)}
+	for range sources {
+		a.bins = append(a.bins, make([]complex128, bandEdges[bandCount]*size/rate))
+	}
+	return a
 }
 
 // measure gives the spectra of the frame that is complete.
 func (a *analyzer) measure() []spectrum {
-	outputs, size := a.Spectra(), a.Size()
-	measured, scale := make([]spectrum, len(outputs)), 1/float64(size*size)
+	outputs, size := a.bins, a.size
+	for k, bins := range outputs {
+		a.Bins(bins, k)
+	}
+	measured := make([]spectrum, len(outputs))
 	for b := range bandCount {
 		var total, owned, cell [separator.MaxMics]float64
 		for bin := bandEdges[b] * size / a.rate; bin < bandEdges[b+1]*size/a.rate; bin++ {
@@ -92,7 +101,7 @@ func (a *analyzer) measure() []spectrum {
 		}
 		for k := range measured {
 			s := &measured[k]
-			s.total[b], s.owned[b] = levelOf(scale*total[k]), levelOf(scale*owned[k])
+			s.total[b], s.owned[b] = levelOf(total[k]), levelOf(owned[k])
 			s.ringing[b] = max(s.total[b], max(a.ringing[k][b], echoDecay)-echoDecay)
 			a.ringing[k][b] = s.ringing[b]
 		}

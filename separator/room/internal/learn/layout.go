@@ -7,8 +7,8 @@ import (
 
 // guideGroups, up to about 750 Hz, are learnt twice. There a small array tells
 // places apart so weakly that the cues could never overrule a filter that has
-// taken the wrong talker. So the filters that measure those groups come from
-// guides, which learn from the cues alone.
+// taken the wrong talker. So those groups are also measured by guides, which
+// learn from the cues alone.
 const guideGroups = 3
 
 // layout counts the guides as further groups, after the real ones.

@@ -113,7 +113,7 @@ func (l *Learner) Sweep(measured bool, settle int) {
 	h := l.history
 	l.settling = min(max(settle, h.first), h.now)
 	if measured = measured && len(l.talkers) > 1; measured {
-		l.crew.Each(l.Groups(), l.measureGroup)
+		l.crew.Each(l.groups(), l.measureGroup)
 	}
 	for number := h.first; number < h.now; number++ {
 		l.weigh(h.at(number), measured)

@@ -10,6 +10,8 @@ const (
 	purity = 0.01
 	// leastMeasured is added to a measured share, so that a sure cue can overrule it.
 	leastMeasured = 0.01
+	// leastGuided is added where a guide measures too, so that the guide can.
+	leastGuided = 0.2
 	// A cell's weight grows as it gets quieter, down to quietShare of its band's usual power.
 	quietShare = 0.1
 )
@@ -19,9 +21,6 @@ const (
 func (l *Learner) measure(worker, group int) {
 	h, powers := l.history, l.spaces[worker].bySlot
 	first, count := l.span(group)
-	if group < guideGroups {
-		first, _ = l.span(l.Groups() + group)
-	}
 	for k := range l.talkers {
 		t := &l.talkers[k]
 		for start, end := range h.runs(h.first, h.now) {
@@ -43,6 +42,12 @@ func (l *Learner) measure(worker, group int) {
 func (l *Learner) sharpen(f *frame) {
 	shares, sum, scratch, amplitude := f.shares[:len(l.talkers)], l.scratch[0], l.scratch[1], l.scratch[2]
 	normalise(shares, sum)
+	for _, share := range shares {
+		guide := guided(share)
+		simd.Affine(share[:len(guide)], 1, share, leastGuided)
+		simd.Product(share[:len(guide)], share, guide)
+	}
+	normalise(shares, sum)
 	simd.InverseRoot(amplitude, f.power, grid.Tiny)
 	simd.Product(amplitude, amplitude, f.power)
 	for k, share := range shares {
@@ -54,7 +59,8 @@ func (l *Learner) sharpen(f *frame) {
 		simd.Quotient(weight, weight, scratch)
 		copy(guided(weight), guided(cue))
 		// A talker's bands come and go together.
-		simd.Affine(weight, grid.Sqrt(simd.Dot(share[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:])), weight, 0)
+		simd.Affine(scratch, 1, share, leastMeasured)
+		simd.Affine(weight, grid.Sqrt(simd.Dot(scratch[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:])), weight, 0)
 		simd.Blend(share, 0.5, share, 0.5, cue, 0)
 		copy(guided(share), guided(cue))
 	}

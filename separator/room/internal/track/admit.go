@@ -10,6 +10,8 @@ const (
 	// The evidence that a newcomer needs if more talkers were announced, and if not.
 	expectedEvidence = 5
 	provenEvidence   = 10
+	// Anyone may lean by this share of their delays' spread: about 10°.
+	leaning = 0.17
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -81,7 +83,7 @@ func (t *Tracker) walker() *Talker {
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
-		reached := talker.delays.to(&t.newcomer.delays, t.mics) < paceMargin*talker.pace*unseen
+		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.to(&delays{}, t.mics)+paceMargin*talker.pace*unseen
 		if t.gone(talker) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
 			return talker
 		}
@@ -92,7 +94,13 @@ func (t *Tracker) walker() *Talker {
 // mover picks whose place on a full list the newcomer takes, or -1: someone who
 // was never proven, or else, of those who are gone, the one with the likest voice.
 func (t *Tracker) mover() int {
-	const silentSeconds = 1.2
+	const silentSeconds, closeBleed = 1.2, 0.2
+	for k := range t.Talkers {
+		// At a close microphone the phases wander, and the level says who it is.
+		if talker := &t.Talkers[k]; talker.Bleed < closeBleed && len(t.Talkers) > 1 && talker.Mic == t.newcomer.loudest() {
+			return -1
+		}
+	}
 	var heard voice
 	for f := range t.frames.since(t.newcomer.first) {
 		heard.add(f.power, f.trialWon)

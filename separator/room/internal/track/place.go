@@ -58,6 +58,16 @@ func (p *place) set(to *place) {
 	copy(p.matched, to.matched)
 }
 
+// loudest is the microphone that hears the place best.
+func (p *place) loudest() (mic int) {
+	for m, gain := range p.gains[:p.mics] {
+		if p.known.Has(m) && gain*gain > p.gains[mic]*p.gains[mic] {
+			mic = m
+		}
+	}
+	return mic
+}
+
 // phases gives the phase that undoes a delay in each band of the first group,
 // and the factor from one group to the next.
 func phases(delay float32) (first, next simd.Complex) {

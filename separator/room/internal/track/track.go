@@ -90,6 +90,7 @@ func (t *Tracker) judge() {
 	t.classify(t.reviewed)
 	t.scatter.measure(t.frames, t.windowStart(), false)
 	distinct := t.search()
+	t.debug(distinct) // DBG
 	if distinct && t.admit() {
 		distinct, t.newcomer.strength, t.ownership.done = false, 0, 0
 		t.classify(t.frames.first)

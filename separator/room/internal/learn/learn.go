@@ -27,7 +27,7 @@ type Learner struct {
 
 	// What the tasks of the present sweep read.
 	settling int // the frames before this number
-	loading  float32
+	loading, leakCost  float32
 
 	// Method values allocate, so these are made once.
 	measureGroup, updateGroup crew.Task
@@ -78,7 +78,7 @@ func (l *Learner) Start(k int) {
 // The less that the others bleed into it, from 1 down, the less of the talker
 // is given up to keep them out.
 func (l *Learner) RenderAt(k, mic int, bleed float32) {
-	l.talkers[k].mic, l.talkers[k].leakCost = mic, gainLeakCost*bleed*bleed
+	l.talkers[k].mic, l.talkers[k].bleed = mic, max(bleed*bleed, 0.01)
 }
 
 // Spoken is the number of talker k's frames in memory.
@@ -123,7 +123,7 @@ func (l *Learner) Sweep(measured bool, settle int) {
 		l.prepare(k)
 		fewest = min(fewest, l.talkers[k].spoke+1)
 	}
-	l.loading = loading + earlyLoading/(fewest*fewest)
+	l.loading, l.leakCost = loading+earlyLoading/(fewest*fewest), 1+leakCost*fewest/(fewest+halfFrames)
 	l.crew.Each(l.groups(), l.updateGroup)
 	h.first = l.settling
 }

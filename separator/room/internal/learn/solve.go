@@ -9,14 +9,16 @@ import (
 const (
 	// Leakage costs leakCost times as much as distortion where a filter chooses
 	// between directions, and gainLeakCost times where it chooses its gain.
-	leakCost     = 30
+	leakCost = 36
 	gainLeakCost = 4
+	// The first of those is half as much while a talker has only halfFrames.
+	halfFrames = 20
 	// mostGain bounds what that choice gives back.
-	mostGain = 30
+	mostGain = 5
 	// The metric gains loading on its diagonal, which keeps float32 accurate, and
 	// earlyLoading/frames² more, so that a few frames are not fitted with noise.
 	loading      = 1e-6
-	earlyLoading = 0.01
+	earlyLoading = 0.04
 )
 
 // workspace is one goroutine's scratch memory.
@@ -75,8 +77,8 @@ func (l *Learner) solve(ws *workspace, t *talker, own []simd.Complex, group, ele
 	level := lanes(t.level, group)
 	var scale, ofAll, ofOwn simd.Real
 	for i, v := range level {
-		scale[i] = 1 / (v + leakCost*(1-v))
-		ofAll[i], ofOwn[i] = leakCost*scale[i], (1-leakCost)*scale[i]
+		scale[i] = 1 / (v + l.leakCost*(1-v))
+		ofAll[i], ofOwn[i] = l.leakCost*scale[i], (1-l.leakCost)*scale[i]
 	}
 	simd.Scale(metric, ws.all, &ofAll)
 	simd.AddWeighted(metric, own, &ofOwn)
@@ -106,7 +108,7 @@ func (l *Learner) solve(ws *workspace, t *talker, own []simd.Complex, group, ele
 	simd.DotConj(&all, ws.image, goal)
 	for i, wanted := range &meter[t.mic].Re {
 		leaked := max(all.Re[i]-passed.Re[i], 0)
-		scale[i] = min(max(wanted, 0)/(max(passed.Re[i], 0)+t.leakCost*leaked+grid.Tiny), mostGain)
+		scale[i] = min(max(wanted, 0)/(max(passed.Re[i], 0)+gainLeakCost*t.bleed*leaked+grid.Tiny), mostGain/t.bleed)
 	}
 	simd.Scale(goal, goal, &scale)
 	simd.Solve(meter, metric)

@@ -9,14 +9,14 @@ const (
 	// travelCost is how fast a walker's past goes stale, per unit of grid.Cue.Travel.
 	travelCost = 0.1
 	// With smoothFrames of evidence, a bin's covariance takes half of its neighbour's.
-	smoothFrames = 2
+	smoothFrames = 2.2
 )
 
 // talker is all that has been learnt of one talker.
 type talker struct {
 	grid.Solution
 	mic      int
-	leakCost float32 // in the choice of gain
+	bleed float32 // scales the cost of leakage in the choice of gain
 
 	// Of the frames that have been settled: the covariance by element, and sums.
 	settled []simd.Complex

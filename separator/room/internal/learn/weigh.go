@@ -83,6 +83,8 @@ func (l *Learner) weigh(f *frame, measured bool) {
 	normalise(weights, sum)
 	simd.Blend(quiet, 1, f.power, quietShare, l.history.usual, 0)
 	simd.InverseRoot(quiet, quiet, grid.Tiny)
+	copy(guided(f.Clear), f.Clear)
+	simd.Product(quiet, quiet, f.Clear)
 	for k, weight := range weights {
 		simd.Affine(scratch, -1/purity, weight, 1+1/purity)
 		simd.Quotient(weight, weight, scratch)

@@ -15,6 +15,8 @@ const (
 	placeError, middleBand = 0.2, 80
 	// leastPrior is left to a talker who has none of the voiced bands.
 	leastPrior = 2e-4
+	// A band is half clear at noiseMargin times the least that the noise has been.
+	noiseMargin = 2
 	// A talker counts as speaking for so many steps after a frame that they won.
 	hangover = 20
 )
@@ -124,6 +126,8 @@ func (t *Tracker) divide() {
 	}
 }
 
+const inFrameSum = grid.StepsPerFrame * 3 / 8
+
 // inFrame weighs the short frames that make up a long one, as its window does.
 var inFrame = func() (weights [grid.StepsPerFrame - 1]float32) {
 	for i := range weights {
@@ -133,9 +137,7 @@ var inFrame = func() (weights [grid.StepsPerFrame - 1]float32) {
 }()
 
 // Share divides the bands of one of the latest long frames among the talkers.
-// Bands above those that are tracked go as the highest tracked ones do.
 func (t *Tracker) Share(dst *grid.Cue, frame int) {
-	const highest = 48 // bands
 	t.divide()
 	total, start := t.ownership.total, (frame+1)*grid.StepsPerHop-len(inFrame)
 	clear(total)
@@ -148,13 +150,24 @@ func (t *Tracker) Share(dst *grid.Cue, frame int) {
 		simd.Accumulate(total, 1, shares)
 		dst.Travel[k] = t.Talkers[k].travel * grid.StepsPerHop
 	}
+	simd.Blend(dst.Clear[:len(total)], 1, total, noiseMargin*inFrameSum, t.frames.noise, 0)
+	simd.Quotient(dst.Clear[:len(total)], total, dst.Clear)
+	extend(dst.Clear, len(total))
 	for k := range t.Talkers {
-		shares, high := dst.Shares[k], float32(0)
-		simd.Quotient(shares[:len(total)], shares, total)
-		for _, share := range shares[len(total)-highest : len(total)] {
-			high += share / highest
-		}
-		simd.Affine(shares[len(total):], 0, shares[len(total):], high)
+		simd.Quotient(dst.Shares[k][:len(total)], dst.Shares[k], total)
+		extend(dst.Shares[k], len(total))
+	}
+}
+
+// extend gives the bands after the tracked ones the mean of the highest of those.
+func extend(bands []float32, tracked int) {
+	const highest = 48
+	var mean float32
+	for _, v := range bands[tracked-highest : tracked] {
+		mean += v / highest
+	}
+	for band := tracked; band < len(bands); band++ {
+		bands[band] = mean
 	}
 }
 

@@ -68,13 +68,13 @@ func Dot(a, b []float32) float32 {
 	return sum
 }
 
-// Run is the samples that Convolve gives at once.
+// Run is the samples that Convolve gives at once, and the taps that it takes.
 type Run [8 * Lanes]float32
 
-// Convolve adds Σ taps[j]·x[len(taps)+i-j] to dst[i]. So x holds as many earlier
-// samples as there are taps, and then those of the run. dst must not overlap x.
-func Convolve(dst *Run, x, taps []float32) {
-	convolve(pointer(dst), first(x[len(taps):], len(dst)), first(taps, 0), len(taps)*floatSize)
+// Convolve adds Σ taps[j]·x[len(taps)+i-j] to dst[i]. So x holds the last run,
+// and then the present one. dst must not overlap x.
+func Convolve(dst *Run, x []float32, taps *Run) {
+	convolve(pointer(dst), first(x[len(taps):], len(dst)), pointer(taps))
 }
 
 // Deinterleave sets dst[c·stride+i] = src[i·channels+c] for each whole frame i of src.

@@ -196,9 +196,8 @@ done27:
 	FSTPQ (F0, F1), 0(R0)
 	RET
 
-TEXT ·convolveAsm(SB), NOSPLIT, $0-32
+TEXT ·convolveAsm(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
-	MOVD taps+16(FP), R1
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 64(R0), (F4, F5)
@@ -207,40 +206,109 @@ TEXT ·convolveAsm(SB), NOSPLIT, $0-32
 	FLDPQ 160(R0), (F10, F11)
 	FLDPQ 192(R0), (F12, F13)
 	FLDPQ 224(R0), (F14, F15)
-	MOVD x+8(FP), R2
-	MOVD size+24(FP), R3
+	MOVD x+8(FP), R1
+	MOVD taps+16(FP), R2
+	MOVD $8, R3
 	MOVD $0, R4
 	CMP R3, R4
 	BGE done14
 loop14:
-	ADD R4, R1, R16
+	MOVD $32, R5
+	MOVD $0, R6
+	CMP R5, R6
+	BGE done17
+loop17:
+	ADD R6, R2, R16
 	FMOVS 0(R16), F16
 	VDUP V16.S[0], V16.S4
-	FLDPQ 0(R2), (F18, F19)
-	WORD $0x4e30ce61 // fmla.4s v1, v19, v16
-	WORD $0x4e30ce40 // fmla.4s v0, v18, v16
-	FLDPQ 32(R2), (F18, F19)
-	WORD $0x4e30ce63 // fmla.4s v3, v19, v16
-	WORD $0x4e30ce42 // fmla.4s v2, v18, v16
-	FLDPQ 64(R2), (F18, F19)
-	WORD $0x4e30ce65 // fmla.4s v5, v19, v16
-	WORD $0x4e30ce44 // fmla.4s v4, v18, v16
-	FLDPQ 96(R2), (F18, F19)
-	WORD $0x4e30ce67 // fmla.4s v7, v19, v16
-	WORD $0x4e30ce46 // fmla.4s v6, v18, v16
-	FLDPQ 128(R2), (F18, F19)
-	WORD $0x4e30ce69 // fmla.4s v9, v19, v16
-	WORD $0x4e30ce48 // fmla.4s v8, v18, v16
-	FLDPQ 160(R2), (F18, F19)
-	WORD $0x4e30ce6b // fmla.4s v11, v19, v16
-	WORD $0x4e30ce4a // fmla.4s v10, v18, v16
-	FLDPQ 192(R2), (F18, F19)
-	WORD $0x4e30ce6d // fmla.4s v13, v19, v16
-	WORD $0x4e30ce4c // fmla.4s v12, v18, v16
-	FLDPQ 224(R2), (F18, F19)
+	FMOVS 32(R16), F18
+	VDUP V18.S[0], V18.S4
+	FMOVS 64(R16), F20
+	VDUP V20.S[0], V20.S4
+	FMOVS 96(R16), F22
+	VDUP V22.S[0], V22.S4
+	FLDPQ -96(R1), (F24, F25)
+	WORD $0x4e36cf21 // fmla.4s v1, v25, v22
+	WORD $0x4e36cf00 // fmla.4s v0, v24, v22
+	FLDPQ -64(R1), (F24, F25)
+	WORD $0x4e34cf21 // fmla.4s v1, v25, v20
+	WORD $0x4e34cf00 // fmla.4s v0, v24, v20
+	WORD $0x4e36cf23 // fmla.4s v3, v25, v22
+	WORD $0x4e36cf02 // fmla.4s v2, v24, v22
+	FLDPQ -32(R1), (F24, F25)
+	WORD $0x4e32cf21 // fmla.4s v1, v25, v18
+	WORD $0x4e32cf00 // fmla.4s v0, v24, v18
+	WORD $0x4e34cf23 // fmla.4s v3, v25, v20
+	WORD $0x4e34cf02 // fmla.4s v2, v24, v20
+	WORD $0x4e36cf25 // fmla.4s v5, v25, v22
+	WORD $0x4e36cf04 // fmla.4s v4, v24, v22
+	FLDPQ 0(R1), (F24, F25)
+	WORD $0x4e30cf21 // fmla.4s v1, v25, v16
+	WORD $0x4e30cf00 // fmla.4s v0, v24, v16
+	WORD $0x4e32cf23 // fmla.4s v3, v25, v18
+	WORD $0x4e32cf02 // fmla.4s v2, v24, v18
+	WORD $0x4e34cf25 // fmla.4s v5, v25, v20
+	WORD $0x4e34cf04 // fmla.4s v4, v24, v20
+	WORD $0x4e36cf27 // fmla.4s v7, v25, v22
+	WORD $0x4e36cf06 // fmla.4s v6, v24, v22
+	FLDPQ 32(R1), (F24, F25)
+	WORD $0x4e30cf23 // fmla.4s v3, v25, v16
+	WORD $0x4e30cf02 // fmla.4s v2, v24, v16
+	WORD $0x4e32cf25 // fmla.4s v5, v25, v18
+	WORD $0x4e32cf04 // fmla.4s v4, v24, v18
+	WORD $0x4e34cf27 // fmla.4s v7, v25, v20
+	WORD $0x4e34cf06 // fmla.4s v6, v24, v20
+	WORD $0x4e36cf29 // fmla.4s v9, v25, v22
+	WORD $0x4e36cf08 // fmla.4s v8, v24, v22
+	FLDPQ 64(R1), (F24, F25)
+	WORD $0x4e30cf25 // fmla.4s v5, v25, v16
+	WORD $0x4e30cf04 // fmla.4s v4, v24, v16
+	WORD $0x4e32cf27 // fmla.4s v7, v25, v18
+	WORD $0x4e32cf06 // fmla.4s v6, v24, v18
+	WORD $0x4e34cf29 // fmla.4s v9, v25, v20
+	WORD $0x4e34cf08 // fmla.4s v8, v24, v20
+	WORD $0x4e36cf2b // fmla.4s v11, v25, v22
+	WORD $0x4e36cf0a // fmla.4s v10, v24, v22
+	FLDPQ 96(R1), (F24, F25)
+	WORD $0x4e30cf27 // fmla.4s v7, v25, v16
+	WORD $0x4e30cf06 // fmla.4s v6, v24, v16
+	WORD $0x4e32cf29 // fmla.4s v9, v25, v18
+	WORD $0x4e32cf08 // fmla.4s v8, v24, v18
+	WORD $0x4e34cf2b // fmla.4s v11, v25, v20
+	WORD $0x4e34cf0a // fmla.4s v10, v24, v20
+	WORD $0x4e36cf2d // fmla.4s v13, v25, v22
+	WORD $0x4e36cf0c // fmla.4s v12, v24, v22
+	FLDPQ 128(R1), (F24, F25)
+	WORD $0x4e30cf29 // fmla.4s v9, v25, v16
+	WORD $0x4e30cf08 // fmla.4s v8, v24, v16
+	WORD $0x4e32cf2b // fmla.4s v11, v25, v18
+	WORD $0x4e32cf0a // fmla.4s v10, v24, v18
+	WORD $0x4e34cf2d // fmla.4s v13, v25, v20
+	WORD $0x4e34cf0c // fmla.4s v12, v24, v20
+	WORD $0x4e36cf2f // fmla.4s v15, v25, v22
+	WORD $0x4e36cf0e // fmla.4s v14, v24, v22
+	FLDPQ 160(R1), (F22, F23)
+	WORD $0x4e30ceeb // fmla.4s v11, v23, v16
+	WORD $0x4e30ceca // fmla.4s v10, v22, v16
+	WORD $0x4e32ceed // fmla.4s v13, v23, v18
+	WORD $0x4e32cecc // fmla.4s v12, v22, v18
+	WORD $0x4e34ceef // fmla.4s v15, v23, v20
+	WORD $0x4e34cece // fmla.4s v14, v22, v20
+	FLDPQ 192(R1), (F20, F21)
+	WORD $0x4e30cead // fmla.4s v13, v21, v16
+	WORD $0x4e30ce8c // fmla.4s v12, v20, v16
+	WORD $0x4e32ceaf // fmla.4s v15, v21, v18
+	WORD $0x4e32ce8e // fmla.4s v14, v20, v18
+	FLDPQ 224(R1), (F18, F19)
 	WORD $0x4e30ce6f // fmla.4s v15, v19, v16
 	WORD $0x4e30ce4e // fmla.4s v14, v18, v16
-	MOVD $-4(R2), R2
+	MOVD $-4(R1), R1
+	MOVD $4(R6), R6
+	CMP R5, R6
+	BLT loop17
+done17:
+	MOVD $-96(R1), R1
+	MOVD $128(R2), R2
 	MOVD $4(R4), R4
 	CMP R3, R4
 	BLT loop14

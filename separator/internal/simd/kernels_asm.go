@@ -71,13 +71,13 @@ func dot(dst, a, b pointer, wide, size int) {
 }
 
 //go:noescape
-func convolveAsm(dst, x, taps pointer, size int)
+func convolveAsm(dst, x, taps pointer)
 
-func convolve(dst, x, taps pointer, size int) {
+func convolve(dst, x, taps pointer) {
 	if fast {
-		convolveAsm(dst, x, taps, size)
+		convolveAsm(dst, x, taps)
 	} else {
-		convolveGo(dst, x, taps, size)
+		convolveGo(dst, x, taps)
 	}
 }
 

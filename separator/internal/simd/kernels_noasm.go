@@ -16,7 +16,7 @@ func inverseRoot(dst, a pointer, size int, r float32) { inverseRootGo(dst, a, si
 
 func dot(dst, a, b pointer, wide, size int) { dotGo(dst, a, b, wide, size) }
 
-func convolve(dst, x, taps pointer, size int) { convolveGo(dst, x, taps, size) }
+func convolve(dst, x, taps pointer) { convolveGo(dst, x, taps) }
 
 func deinterleave(dst, src pointer, size, stride, width int) {
 	deinterleaveGo(dst, src, size, stride, width)

@@ -154,50 +154,87 @@ func dotGo(dst, a, b pointer, wide, size int) {
 	}
 }
 
-func convolveGo(dst, x, taps pointer, size int) {
+func convolveGo(dst, x, taps pointer) {
 	i0 := 0
-	i1 := 0
 	for lane := range Lanes {
-		v2 := (*Real)(unsafe.Add(dst, i0))[lane]
-		v3 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 32))[lane]
-		v4 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 64))[lane]
-		v5 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 96))[lane]
-		v6 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 128))[lane]
-		v7 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 160))[lane]
-		v8 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 192))[lane]
-		v9 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 224))[lane]
+		v1 := (*Real)(unsafe.Add(dst, i0))[lane]
+		v2 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 32))[lane]
+		v3 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 64))[lane]
+		v4 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 96))[lane]
+		v5 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 128))[lane]
+		v6 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 160))[lane]
+		v7 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 192))[lane]
+		v8 := (*Real)(unsafe.Add(unsafe.Add(dst, i0), 224))[lane]
+		i9 := 0
 		i10 := 0
-		i11 := size
+		i11 := 8
 		i12 := 0
 		for i12 < i11 {
-			v13 := *(*float32)(unsafe.Add(taps, i1+i12))
-			v14 := (*Real)(unsafe.Add(x, i10))[lane]
-			v2 += v14 * v13
-			v15 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 32))[lane]
-			v3 += v15 * v13
-			v16 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 64))[lane]
-			v4 += v16 * v13
-			v17 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 96))[lane]
-			v5 += v17 * v13
-			v18 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 128))[lane]
-			v6 += v18 * v13
-			v19 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 160))[lane]
-			v7 += v19 * v13
-			v20 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 192))[lane]
-			v8 += v20 * v13
-			v21 := (*Real)(unsafe.Add(unsafe.Add(x, i10), 224))[lane]
-			v9 += v21 * v13
-			i10 = i10 - 4
+			i13 := 32
+			i14 := 0
+			for i14 < i13 {
+				v15 := *(*float32)(unsafe.Add(taps, i10+i14))
+				v16 := *(*float32)(unsafe.Add(unsafe.Add(taps, i10+i14), 32))
+				v17 := *(*float32)(unsafe.Add(unsafe.Add(taps, i10+i14), 64))
+				v18 := *(*float32)(unsafe.Add(unsafe.Add(taps, i10+i14), 96))
+				v19 := (*Real)(unsafe.Add(unsafe.Add(x, i9), -96))[lane]
+				v1 += v19 * v18
+				v20 := (*Real)(unsafe.Add(unsafe.Add(x, i9), -64))[lane]
+				v1 += v20 * v17
+				v2 += v20 * v18
+				v21 := (*Real)(unsafe.Add(unsafe.Add(x, i9), -32))[lane]
+				v1 += v21 * v16
+				v2 += v21 * v17
+				v3 += v21 * v18
+				v22 := (*Real)(unsafe.Add(x, i9))[lane]
+				v1 += v22 * v15
+				v2 += v22 * v16
+				v3 += v22 * v17
+				v4 += v22 * v18
+				v23 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 32))[lane]
+				v2 += v23 * v15
+				v3 += v23 * v16
+				v4 += v23 * v17
+				v5 += v23 * v18
+				v24 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 64))[lane]
+				v3 += v24 * v15
+				v4 += v24 * v16
+				v5 += v24 * v17
+				v6 += v24 * v18
+				v25 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 96))[lane]
+				v4 += v25 * v15
+				v5 += v25 * v16
+				v6 += v25 * v17
+				v7 += v25 * v18
+				v26 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 128))[lane]
+				v5 += v26 * v15
+				v6 += v26 * v16
+				v7 += v26 * v17
+				v8 += v26 * v18
+				v27 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 160))[lane]
+				v6 += v27 * v15
+				v7 += v27 * v16
+				v8 += v27 * v17
+				v28 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 192))[lane]
+				v7 += v28 * v15
+				v8 += v28 * v16
+				v29 := (*Real)(unsafe.Add(unsafe.Add(x, i9), 224))[lane]
+				v8 += v29 * v15
+				i9 = i9 - 4
+				i14 = i14 + 4
+			}
+			i9 = i9 - 96
+			i10 = i10 + 128
 			i12 = i12 + 4
 		}
-		(*Real)(unsafe.Add(dst, i0))[lane] = v2
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 32))[lane] = v3
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 64))[lane] = v4
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 96))[lane] = v5
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 128))[lane] = v6
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 160))[lane] = v7
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 192))[lane] = v8
-		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 224))[lane] = v9
+		(*Real)(unsafe.Add(dst, i0))[lane] = v1
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 32))[lane] = v2
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 64))[lane] = v3
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 96))[lane] = v4
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 128))[lane] = v5
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 160))[lane] = v6
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 192))[lane] = v7
+		(*Real)(unsafe.Add(unsafe.Add(dst, i0), 224))[lane] = v8
 	}
 }
 

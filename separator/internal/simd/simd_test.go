@@ -81,19 +81,18 @@ func TestFloats(t *testing.T) {
 }
 
 func TestConvolve(t *testing.T) {
+	const n = len(Run{})
 	d := newDice()
-	for _, n := range lengths {
-		before, taps, x := d.floats(len(Run{})+Lanes), d.floats(n), d.floats(n+len(Run{}))
-		got := slices.Clone(before)
-		Convolve((*Run)(got), x, taps)
-		checkFloats(t, "Convolve", got, before, len(Run{}), func(i int) float64 {
-			sum := float64(before[i])
-			for j, tap := range taps {
-				sum += float64(tap) * float64(x[n+i-j])
-			}
-			return sum
-		})
-	}
+	before, taps, x := d.floats(n+Lanes), d.floats(n), d.floats(2*n)
+	got := slices.Clone(before)
+	Convolve((*Run)(got), x, (*Run)(taps))
+	checkFloats(t, "Convolve", got, before, n, func(i int) float64 {
+		sum := float64(before[i])
+		for j, tap := range taps {
+			sum += float64(tap) * float64(x[n+i-j])
+		}
+		return sum
+	})
 }
 
 func TestDeinterleave(t *testing.T) {
@@ -171,7 +170,7 @@ func TestShortOperandsPanic(t *testing.T) {
 	for name, call := range map[string]func(){
 		"MulAdd":       func() { MulAdd(long, long, short) },
 		"Solve":        func() { Solve(long, long) },
-		"Convolve":     func() { Convolve(new(Run), floats, floats[:1]) },
+		"Convolve":     func() { Convolve(new(Run), floats, new(Run)) },
 		"Deinterleave": func() { Deinterleave(make([]float32, 63), 16, floats, 4) },
 	} {
 		func() {

@@ -13,7 +13,7 @@ var floatKernels = []kernel{
 		p.everywhere(realSize, func(i *register) { p.store(dst.at(i), p.div(one, p.sqrt(p.add(p.load(a.at(i)), rest)))) })
 	}},
 	{"dot", "dst, a, b pointer, wide, size int", dotFloats},
-	{"convolve", "dst, x, taps pointer, size int", convolve},
+	{"convolve", "dst, x, taps pointer", convolve},
 	{"deinterleave", "dst, src pointer, size, stride, width int", deinterleave},
 }
 
@@ -47,21 +47,34 @@ func dotFloats(p *program) {
 	})
 }
 
-// convolve adds to eight vectors of output. x points at the sample that the first tap gives to the first of them.
+// convolve adds eight vectors of taps to eight of output. x points at the sample
+// that the first tap gives to the first output. Taps that are a vector apart go
+// four at a time, since they share their unaligned samples.
 func convolve(p *program) {
-	dst, taps := at(p.argument("dst")), p.argument("taps")
+	const together = 4
+	dst := at(p.argument("dst"))
 	p.lanes(func() {
 		var sums [8]vector
 		for j := range sums {
 			sums[j] = p.load(dst.plus(j * realSize))
 		}
-		x := p.argument("x")
-		p.each(p.argument("size"), floatSize, func(i *register) {
-			tap := p.broadcast(taps.at(i))
-			for j, sum := range sums {
-				p.addMul(sum, p.load(at(x).plus(j*realSize)), tap)
-			}
-			p.step(x, -floatSize)
+		x, taps := p.argument("x"), p.argument("taps")
+		p.each(p.integer(len(sums)), together, func(*register) {
+			p.each(p.integer(realSize), floatSize, func(i *register) {
+				var tap [together]vector
+				for q := range tap {
+					tap[q] = p.broadcast(taps.at(i).plus(q * realSize))
+				}
+				for j := 1 - together; j < len(sums); j++ {
+					samples := p.load(at(x).plus(j * realSize))
+					for q := max(-j, 0); q < min(together, len(sums)-j); q++ {
+						p.addMul(sums[j+q], samples, tap[q])
+					}
+				}
+				p.step(x, -floatSize)
+			})
+			p.step(x, (1-together)*realSize)
+			p.step(taps, together*realSize)
 		})
 		for j, sum := range sums {
 			p.store(dst.plus(j*realSize), sum)

@@ -102,7 +102,7 @@ func (c *Convolver) addOutput(dst *simd.Run, e *echoes, k int) {
 		simd.Accumulate(dst[:], 1, e.levels[i][k][start%l.block:])
 	}
 	for m := range c.Mics {
-		simd.Convolve(dst, c.recent[(2*m+1)*c.long+start-run:], e.bank.Filter.Path(k, m)[:run])
+		simd.Convolve(dst, c.recent[(2*m+1)*c.long+start-run:], (*simd.Run)(e.bank.Filter.Path(k, m)))
 	}
 }
 

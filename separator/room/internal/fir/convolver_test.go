@@ -21,7 +21,7 @@ func noise(rng *rand.Rand, n int) []float32 {
 func TestConvolverIsExactAroundAFadeHoweverTheStreamIsCut(t *testing.T) {
 	for _, rate := range []int{8000, 11025, 22050, 48000, 96000} {
 		shape, rng := separator.Shape{Rate: rate, Mics: 5, Sources: 2}, rand.New(rand.NewPCG(1, 2))
-		taps, change, frames := rate/9, rate/8+7, rate/4
+		taps, change, frames := rate/12, rate/11+7, rate/7
 		cut, in := NewPartition(shape, taps), noise(rng, frames*shape.Mics)
 		before, after := cut.NewBank(taps, 0), cut.NewBank(taps, 0)
 		cut.Prepare(before, noise(rng, shape.Mics*taps))

@@ -8,6 +8,7 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
 )
 
@@ -97,6 +98,9 @@ func TestConvolverAndPainterGiveTheConvolution(t *testing.T) {
 	NewConvolver(shape, bank).Process(streamed, in)
 	var painted []float32
 	p := NewPainter(&f, func(out []float32) error { painted = append(painted, out...); return nil })
+	workers := crew.New(2)
+	defer workers.Close()
+	p.Share(workers)
 	if err := p.Paint(in, 2); err != nil || p.Flush() != nil || len(painted) != len(streamed) {
 		t.Fatalf("%d samples were painted: %v", len(painted), err)
 	}

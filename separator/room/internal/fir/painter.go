@@ -4,6 +4,7 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
 )
 
@@ -13,27 +14,45 @@ import (
 type Painter struct {
 	filter *separator.Filter
 	emit   separator.Emit
-	fft    *fft.FFT
+	crew   *crew.Crew
+	spaces []workspace // by worker
+	size   int         // of the transforms
 
-	inputs         [][]float32      // by microphone: Taps frames of the past, then the block
+	inputs         []float32        // by microphone: Taps frames of the past, then the block
 	spectra        [][]simd.Complex // of inputs
 	paths, earlier [][]simd.Complex // spectra of this scene's filters and the last's, by output and microphone
-	product        []simd.Complex
-	samples        []float32
-	out            []float32
-	outputs        int // those after them have been silent so far
-	skip           int // frames still to drop
-	fade           int // frames of crossfade still to do
+	filtered       [][]float32      // by output: Taps frames that have wrapped around, then the block
+	out            []float32        // the block, interleaved
+	outputs        int              // those after them have been silent so far
+	skip           int              // frames still to drop
+	fade           int              // frames of crossfade still to do
 }
 
+type workspace struct {
+	fft     *fft.FFT
+	product []simd.Complex
+	samples []float32
+}
+
+// NewPainter returns a Painter that reads filter at the start of each scene.
 func NewPainter(filter *separator.Filter, emit separator.Emit) *Painter {
 	size := fft.Size(3 * filter.Taps)
-	f := fft.New(size)
-	return &Painter{
-		filter: filter, emit: emit, fft: f, skip: filter.Delay,
-		inputs: grid.Rows[float32](filter.Mics, size), spectra: grid.Rows[simd.Complex](filter.Mics, f.Len()),
-		paths: grid.Rows[simd.Complex](filter.Sources*filter.Mics, f.Len()), earlier: grid.Rows[simd.Complex](filter.Sources*filter.Mics, f.Len()),
-		product: make([]simd.Complex, f.Len()), samples: make([]float32, size), out: make([]float32, size*filter.Sources),
+	elements, paths := size/fft.BinsPerElement, filter.Sources*filter.Mics
+	p := &Painter{
+		filter: filter, emit: emit, size: size, skip: filter.Delay,
+		inputs: make([]float32, filter.Mics*size), spectra: grid.Rows[simd.Complex](filter.Mics, elements),
+		paths: grid.Rows[simd.Complex](paths, elements), earlier: grid.Rows[simd.Complex](paths, elements),
+		filtered: grid.Rows[float32](filter.Sources, size), out: make([]float32, size*filter.Sources),
+	}
+	p.Share(crew.New(1))
+	return p
+}
+
+// Share gives the work to a crew. The output stays the same.
+func (p *Painter) Share(workers *crew.Crew) {
+	for p.crew = workers; len(p.spaces) < workers.Size(); {
+		f := fft.New(p.size)
+		p.spaces = append(p.spaces, workspace{f, make([]simd.Complex, f.Len()), make([]float32, p.size)})
 	}
 }
 
@@ -47,10 +66,11 @@ func (p *Painter) Paint(scene []float32, outputs int) error {
 		return nil
 	}
 	p.paths, p.earlier, p.fade, p.outputs = p.earlier, p.paths, p.fadeFrames(), max(p.outputs, outputs)
-	for i, path := range p.paths[:p.outputs*p.filter.Mics] {
-		clear(p.samples[copy(p.samples, p.filter.Path(i/p.filter.Mics, i%p.filter.Mics)):])
-		p.fft.Forward(path, 1, p.samples)
-	}
+	p.crew.Each(p.outputs*p.filter.Mics, func(worker, i int) {
+		w := &p.spaces[worker]
+		clear(w.samples[copy(w.samples, p.filter.Path(i/p.filter.Mics, i%p.filter.Mics)):])
+		w.fft.Forward(p.paths[i], 1, w.samples)
+	})
 	return p.run(scene)
 }
 
@@ -60,16 +80,18 @@ func (p *Painter) Flush() error { return p.run(make([]float32, p.filter.Delay*p.
 func (p *Painter) run(src []float32) error {
 	mics, sources, taps := p.filter.Mics, p.filter.Sources, p.filter.Taps
 	for len(src) > 0 {
-		frames := min(len(src)/mics, len(p.samples)-taps)
-		for m, input := range p.inputs {
-			for i := range frames {
-				input[taps+i] = src[i*mics+m]
-			}
-			p.fft.Forward(p.spectra[m], 1, input)
+		frames := min(len(src)/mics, p.size-taps)
+		simd.Deinterleave(p.inputs[taps:], p.size, src[:frames*mics], mics)
+		p.crew.Each(mics, func(worker, m int) {
+			input := p.inputs[m*p.size:]
+			p.spaces[worker].fft.Forward(p.spectra[m], 1, input)
 			copy(input, input[frames:frames+taps])
-		}
-		for k := range p.outputs {
-			p.output(k, frames)
+		})
+		p.crew.Each(p.outputs, func(worker, k int) { p.output(&p.spaces[worker], k, frames) })
+		for k, filtered := range p.filtered[:p.outputs] {
+			for i, y := range filtered[taps:][:frames] {
+				p.out[i*sources+k] = y
+			}
 		}
 		dropped := min(p.skip, frames)
 		src, p.skip, p.fade = src[frames*mics:], p.skip-dropped, max(p.fade-frames, 0)
@@ -83,27 +105,24 @@ func (p *Painter) run(src []float32) error {
 	return nil
 }
 
-func (p *Painter) output(k, frames int) {
-	sources := p.filter.Sources
-	for i, y := range p.convolve(p.paths, k)[:frames] {
-		p.out[i*sources+k] = y
-	}
+func (p *Painter) output(w *workspace, k, frames int) {
+	out := p.convolve(p.filtered[k], w, p.paths, k)
 	if p.fade == 0 {
 		return
 	}
-	for i, y := range p.convolve(p.earlier, k)[:min(p.fade, frames)] {
-		out := &p.out[i*sources+k]
-		*out += smoothStep(float32(p.fade-i)/float32(p.fadeFrames())) * (y - *out)
+	for i, y := range p.convolve(w.samples, w, p.earlier, k)[:min(p.fade, frames)] {
+		out[i] += smoothStep(float32(p.fade-i)/float32(p.fadeFrames())) * (y - out[i])
 	}
 }
 
-func (p *Painter) convolve(paths [][]simd.Complex, k int) []float32 {
-	clear(p.product)
+// convolve returns the part of dst that holds the block.
+func (p *Painter) convolve(dst []float32, w *workspace, paths [][]simd.Complex, k int) []float32 {
+	clear(w.product)
 	for m, spectrum := range p.spectra {
-		simd.MulAdd(p.product, spectrum, paths[k*p.filter.Mics+m])
+		simd.MulAdd(w.product, spectrum, paths[k*p.filter.Mics+m])
 	}
-	p.fft.Inverse(p.samples, p.product, 1)
-	return p.samples[p.filter.Taps:]
+	w.fft.Inverse(dst, w.product, 1)
+	return dst[p.filter.Taps:]
 }
 
 // smoothStep rises from 0 to 1 as x does, with no corner at either end.

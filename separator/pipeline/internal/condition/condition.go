@@ -89,8 +89,8 @@ func (c *Conditioner) Tick() int { return c.tick }
 // Switch says which microphones may be used from the next tick on.
 func (c *Conditioner) Switch(on separator.MicSet) { c.on = on & separator.AllMics(c.mics) }
 
-// InUse is the microphones to separate. Process silences the others, and any
-// of these for as long as a burst of noise lasts on it.
+// InUse is the microphones to separate. Process silences the others, and
+// may silence these for as long as a burst of noise lasts.
 func (c *Conditioner) InUse() separator.MicSet { return c.use }
 
 // Sounding reports whether the last whole tick had sound.
@@ -116,6 +116,9 @@ func (c *Conditioner) Process(dst, src []float32) (frames int, ticked bool) {
 	dst = dst[:frames*c.mics]
 	c.clean(dst, src[:len(dst)])
 	c.silenceUnused(dst)
+	if c.health != nil {
+		c.gate(dst)
+	}
 	if c.filled += frames; c.filled < c.tick {
 		return frames, false
 	}
@@ -203,10 +206,15 @@ func (c *Conditioner) endTick() {
 	}
 	if c.health != nil && c.sounding {
 		c.health.judge(c.planes, c.sums, c.on)
-		c.muted = c.health.muted
 	}
 	if !c.pinned {
 		c.use = c.on &^ c.health.leftOut
+	}
+	if c.health != nil {
+		c.muted = c.health.muted
+		if c.muted&c.health.crackling&c.use != 0 {
+			c.muted = c.use
+		}
 	}
 	c.screen.endTick(c.sounding)
 	c.offset.endTick(c.sums, c.tick, c.tick-c.zeros)

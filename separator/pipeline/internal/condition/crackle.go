@@ -6,6 +6,8 @@ const (
 	// jump is how many times a burst lifts the treble, over and above what the
 	// other channels do. It must come and go within two ticks.
 	jump = 10.0
+	// overwhelming is how many times the loudest sound a burst is, if it is blatant in a pair.
+	overwhelming = 4
 	// white is the most colour of a burst that is muted on suspicion.
 	white = 0.15
 	// tinted is the most colour of any burst. A sibilant has more.
@@ -19,8 +21,8 @@ const (
 	peakPerTick = 0.999
 	// A channel crackles after so many bursts with less than cleanTicks between
 	// them. It stays out until it has been clean for as long, and longer each time.
-	burstsInArray, burstsAlone = 2, 4
-	cleanTicks                 = 10 * TicksPerSecond
+	blatantBursts, doubtfulBursts = 2, 4
+	cleanTicks                    = 10 * TicksPerSecond
 )
 
 // crackle finds bursts on one channel: noise that starts at once, that the other
@@ -30,8 +32,8 @@ type crackle struct {
 	usual, peak float64    // treble of its sound
 	ticks       int
 
-	burstFor int // ticks; 0 outside a burst
-	inArray  bool
+	burstFor int  // ticks; 0 outside a burst
+	blatant  bool // it could hardly be a sound
 	mute     bool
 	distrust int // ticks until a suspicion mutes again, after one that was wrong
 
@@ -76,14 +78,15 @@ func (h *health) suspectBurst(mic int, others separator.MicSet) {
 	array := h.balance.within(sameArray, mic, others)
 	// Outside an array, or on one side of a head, a consonant can look the same,
 	// but it is not the loudest thing.
-	if c.inArray = array.Len() >= 2; c.inArray {
+	if array.Len() >= 2 {
 		others = array
 	} else if now.colour > white || now.treble < c.peak {
 		return
 	}
 	if h.alone(mic, others, (*crackle).rise) {
+		c.blatant = array.Len() >= 2 || array != 0 && now.treble > overwhelming*c.peak
 		c.burstFor = 1
-		c.mute = c.crackles || c.inArray && c.distrust == 0 && now.colour < white
+		c.mute = c.crackles || c.blatant && c.distrust == 0 && now.colour < white
 	}
 }
 
@@ -101,7 +104,7 @@ func (h *health) alone(mic int, others separator.MicSet, change func(*crackle) f
 func (c *crackle) confirm() {
 	c.burstFor, c.cleanFor, c.mute = 0, 0, false
 	c.bursts++
-	c.crackles = c.crackles || c.bursts >= burstsAlone || c.inArray && c.bursts >= burstsInArray
+	c.crackles = c.crackles || c.bursts >= doubtfulBursts || c.blatant && c.bursts >= blatantBursts
 }
 
 func (c *crackle) dismiss() {

@@ -78,6 +78,7 @@ func TestGoodMicrophonesAreNeverLeftOut(t *testing.T) {
 		"a silent talker":     {dry(0).plus(late.delayed(60).times(0.1)).plus(floor(1)), late.plus(heard(0).times(0.03)).plus(floor(2))},
 		"a call":              {a[0], late.plus(floor(1))},
 		"a call that pauses":  {a[0], dry(1).during(0, 3).plus(dry(1).during(8, takeSeconds))},
+		"a call's turns":      {heard(1).during(0, 4).plus(heard(0).during(4, takeSeconds)).plus(floor(2)), dry(1).during(0, 4).plus(floor(1))},
 		"a desk":              desk(0, scene.Speech),
 		"a noisy desk":        desk(0.3, scene.Speech),
 		"steady sources":      desk(0.09, scene.Coloured),
@@ -145,15 +146,20 @@ func TestOneBurstIsMutedAndCostsNoMicrophone(t *testing.T) {
 	}
 }
 
-func TestOneOfTwoIsMutedOnlyInItsBursts(t *testing.T) {
+func TestOneOfTwoIsGatedRatherThanLeftOut(t *testing.T) {
 	t.Parallel()
 	a := array
 	spoilt := take{a[0], a[2].plus(hiss(25, 1).inBursts(800))}
 	o := survey(rate, spoilt)
 	from := 2 * 4 * rate
 	left, were := loudFrames(o.out[from:], 1, 2), loudFrames(spoilt.frames()[from:], 1, 2)
-	if _, steady := o.Findings(2); o.at(takeSeconds) != (Report{Crackling: 0b10}) || o.changes != 0 || steady || 4*left > were {
+	if _, steady := o.Findings(2); o.at(takeSeconds) != (Report{Crackling: 0b10}) || o.changes != 0 || steady || 100*left > were {
 		t.Errorf("%+v, %d changes, steady %v, %d loud frames of %d are left", o.at(takeSeconds), o.changes, steady, left, were)
+	}
+	// The bursts take up 13.5% of the time, and each takes a tick or two to be seen to end.
+	silent := len(o.out[from:]) - len(slices.DeleteFunc(o.out[from:], func(v float32) bool { return v == 0 }))
+	if share := float64(silent) / float64(len(o.out[from:])); share > 0.22 {
+		t.Errorf("%.0f%% of the sound is lost", 100*share)
 	}
 }
 
@@ -205,17 +211,20 @@ func everyFault() take {
 
 func TestTheResultDoesNotDependOnBlockSize(t *testing.T) {
 	t.Parallel()
-	take, rng := everyFault(), rand.New(rand.NewPCG(1, 2))
-	whole, c, x := survey(rate, take), NewSurvey(rate, len(take)), take.frames()
-	y := make([]float32, len(x))
-	for at := 0; at < len(x); {
-		end := min(at+(1+rng.IntN(300))*len(take), len(x))
-		c.ProcessAll(y[at:], x[at:end])
-		at = end
-	}
-	want := Report{Crackling: 1 << 1, Processed: 1 << 4, Unplugged: 1 << 5, Static: 1 << 6, Copied: 1 << 7, BadSamples: 1}
-	if !slices.Equal(y, whole.out) || c.Report() != whole.Report() || faultsOf(c.Report()) != want {
-		t.Errorf("same output %v, reports %+v and %+v", slices.Equal(y, whole.out), c.Report(), whole.Report())
+	for want, take := range map[Report]take{
+		{Crackling: 1 << 1, Processed: 1 << 4, Unplugged: 1 << 5, Static: 1 << 6, Copied: 1 << 7, BadSamples: 1}: everyFault(),
+		{Crackling: 1 << 1}: {array[0], array[2].plus(hiss(25, 1).inBursts(800))},
+	} {
+		whole, c, x := survey(rate, take), NewSurvey(rate, len(take)), take.frames()
+		y, rng := make([]float32, len(x)), rand.New(rand.NewPCG(1, 2))
+		for at := 0; at < len(x); {
+			end := min(at+(1+rng.IntN(300))*len(take), len(x))
+			c.ProcessAll(y[at:], x[at:end])
+			at = end
+		}
+		if !slices.Equal(y, whole.out) || c.Report() != whole.Report() || faultsOf(c.Report()) != want {
+			t.Errorf("same output %v, reports %+v and %+v", slices.Equal(y, whole.out), c.Report(), whole.Report())
+		}
 	}
 }
 

@@ -24,6 +24,7 @@ const (
 
 type channel struct {
 	energy  float64
+	last    float32 // sample of the tick
 	sketch  sketch
 	run     steadyRun
 	deaf    fault // none, unplugged or static
@@ -31,7 +32,8 @@ type channel struct {
 	mix     mixEvidence
 
 	changes int  // runs that have ended, up to soundedChanges
-	track   bool // it has sounded, and its level follows no other channel's
+	apart   int  // histories in which its level followed no other channel's, less those in which it did
+	track   bool // it has sounded, and has mostly been apart
 
 	fault    fault // for which it is left out
 	suspect  int   // ticks in a row that showed a fault
@@ -42,6 +44,16 @@ type channel struct {
 }
 
 func (c *channel) hasSounded() bool { return c.changes >= soundedChanges }
+
+func (c *channel) vote(apart bool) {
+	const mostVotes = 20
+	if apart {
+		c.apart = min(c.apart+1, mostVotes)
+	} else {
+		c.apart = max(c.apart-1, -mostVotes)
+	}
+	c.track = c.hasSounded() && c.apart > 0
+}
 
 // health finds faulty channels. It sees only ticks in which some channel has
 // sound: the others are no evidence either way.
@@ -57,6 +69,7 @@ type health struct {
 	noisy          separator.MicSet // channels whose level says nothing of the sound
 	changed        separator.MicSet // channels whose run ended in the tick before
 	leftOut, muted separator.MicSet
+	crackling      separator.MicSet
 	everMuted      bool
 	report         Report
 }
@@ -78,6 +91,7 @@ func (h *health) judge(planes [][]float32, sums []moments, on separator.MicSet) 
 	for mic := range h.channels {
 		c := &h.channels[mic]
 		c.energy = sums[mic].energy(len(planes[mic]))
+		c.last = planes[mic][len(planes[mic])-1]
 		c.sketch.take(planes[mic])
 		c.crackle.remember(h.history.levels[mic].treble)
 		if c.energy > 0 && c.fault != dead && c.deaf == none {
@@ -127,9 +141,12 @@ func (h *health) listen(live separator.MicSet) {
 	}
 	h.mono.add(h.history, live&^noisy)
 	h.tryForProcessed(live &^ noisy &^ copies)
+	stray := sameRoom
+	if live.Len() == 2 { // a microphone follows a call's track while only the far end talks
+		stray = sameArray
+	}
 	for mic := range each(live & moving) {
-		c := &h.channels[mic]
-		c.track = c.hasSounded() && h.balance.within(sameRoom, mic, h.on) == 0
+		h.channels[mic].vote(h.balance.within(stray, mic, h.on) == 0)
 	}
 }
 
@@ -182,12 +199,12 @@ func (c *channel) ticksToBelieve(seen fault) int {
 // conclude sums up the channels. It does not report faults that may yet pass in a moment.
 func (h *health) conclude() {
 	h.leftOut, h.muted, h.report = 0, 0, Report{Mono: h.mono.is}
-	var crackles separator.MicSet
+	h.crackling = 0
 	for mic := range h.channels {
 		c := &h.channels[mic]
 		switch {
 		case c.fault == crackling:
-			crackles |= 1 << mic
+			h.crackling |= 1 << mic
 		case c.fault != none:
 			h.leftOut |= 1 << mic
 		case c.track:
@@ -201,8 +218,8 @@ func (h *health) conclude() {
 			h.everMuted = true
 		}
 	}
-	// One microphone parts nothing, so the second stays, muted in its bursts.
-	if (h.on &^ h.leftOut &^ crackles).Len() >= 2 {
-		h.leftOut |= crackles
+	// One microphone parts nothing, so the second stays, and is gated.
+	if (h.on &^ h.leftOut &^ h.crackling).Len() >= 2 {
+		h.leftOut |= h.crackling
 	}
 }

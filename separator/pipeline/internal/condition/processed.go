@@ -19,7 +19,7 @@ const (
 	arrayDelay, firmwareDelay = 0.15, 0.3
 	// lateLikeness is the share of the microphones' likeness to each other that
 	// a late channel needs to their sum.
-	lateLikeness = 0.8
+	lateLikeness = 0.7
 	// sumLikeness is what a channel needs that is on time, and so could be a microphone.
 	sumLikeness = 0.8
 )

@@ -47,12 +47,6 @@ func (s Survey) Findings(needed int) (r Report, steady bool) {
 	return r, !s.offset.jumped && (s.mics-r.LeftOut().Len() >= needed || !partly)
 }
 
-// Faults is the dead and copied channels of Findings.
-func (s Survey) Faults(needed int) (deadSet, copiedSet separator.MicSet, steady bool) {
-	r, steady := s.Findings(needed)
-	return r.LeftOut() &^ r.Copied, r.Copied, steady
-}
-
 // chiefFault is the fault that a channel had longest, and the share of the
 // ticks for which it had any.
 func (c *channel) chiefFault(ticks int64) (chief fault, share float64) {

@@ -165,6 +165,10 @@ func (c *Conditioner) centre(dst, src []float32) (loud bool) {
 	return loud
 }
 
+// centreChannel is the innermost loop. Inlined, it spills its registers and
+// takes half as long again.
+//
+//go:noinline
 func centreChannel(plane, dst, src []float32, stride int, mean float32) (loud bool) {
 	dst = dst[:len(src)]
 	var over uint32

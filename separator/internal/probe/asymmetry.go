@@ -87,6 +87,7 @@ func (a *asymmetry) judge(v *Verdict) {
 	}
 	share, doubt := a.outOfPhase.sum/a.all.sum, a.outOfPhase.deviation()/a.all.sum
 	v.Asymmetry = max(share, 0)
+	v.Symmetric = share < max(delayed, doubt) && math.Abs(share)+doubt < overlooked
 	switch {
 	case share > delayed && share > 6*doubt:
 		v.Decided, v.Delays = true, true

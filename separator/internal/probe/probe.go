@@ -14,6 +14,8 @@ import (
 type Verdict struct {
 	Decided bool // whether Delays is known
 	Delays  bool
+	// Symmetric says that there is no sign of delays, which is known sooner than a verdict.
+	Symmetric bool
 	// Asymmetry is the share of the lasting correlation between microphones
 	// that is out of phase: 0 without delays, and up to about 0.5 in a room.
 	Asymmetry float64

@@ -22,7 +22,7 @@ func TestVerdicts(t *testing.T) {
 		"no noise":            {scene.Spec{Rate: 8000, Mics: 4, Sources: 2}, false, []int{2}},
 		"steady and noisy":    {scene.Spec{Rate: 16000, Mics: 3, Sources: 3, Noise: 0.09, Sound: scene.Coloured}, false, []int{0, 3}},
 		"room, a pair":        {scene.Spec{Rate: 16000, Mics: 2, Sources: 2, Noise: 1e-3, RT60: room}, true, []int{0}},
-		"steady, a spare": {scene.Spec{Rate: 16000, Mics: 5, Sources: 3, Noise: 1e-3, Sound: scene.Coloured}, false, []int{3}},
+		"steady, a spare":     {scene.Spec{Rate: 16000, Mics: 5, Sources: 3, Noise: 1e-3, Sound: scene.Coloured}, false, []int{3}},
 		"room, three talkers": {scene.Spec{Rate: 16000, Mics: 6, Sources: 3, Noise: 1e-3, RT60: room / 2}, true, []int{0}},
 	} {
 		c.spec.Duration, c.spec.Seed = 7*time.Second, 1

@@ -17,6 +17,7 @@ const (
 // opinion is the probe's verdicts with the wavering taken out.
 type opinion struct {
 	decided, delays bool
+	symmetric       bool // so far
 	dissent         int
 
 	counted                 int // the most sources that were clear
@@ -24,6 +25,7 @@ type opinion struct {
 }
 
 func (o *opinion) weigh(v probe.Verdict) {
+	o.symmetric = v.Symmetric
 	if o.dissent++; !v.Decided || v.Delays == o.delays {
 		o.dissent = 0
 	}
@@ -40,9 +42,10 @@ func (o *opinion) weigh(v probe.Verdict) {
 }
 
 // method is what Auto lets be heard. In doubt that is Room, which separates
-// talkers either way, while GCCA would make a room sound worse.
+// talkers either way, while GCCA would make a room sound worse. Both go on
+// learning until the verdict, so a first sign may be followed at no cost.
 func (o *opinion) method() separator.Method {
-	if o.delays || !o.decided {
+	if o.delays || !o.decided && !o.symmetric {
 		return separator.Room
 	}
 	return separator.GCCA

@@ -11,7 +11,7 @@ const (
 	// leastMeasured is added to a measured share, so that a sure cue can overrule it.
 	leastMeasured = 0.01
 	// leastGuided is added where a guide measures too, so that the guide can.
-	leastGuided = 0.2
+	leastGuided = 0.12
 	// A cell's weight grows as it gets quieter, down to quietShare of its band's usual power.
 	quietShare = 0.1
 )

@@ -9,10 +9,10 @@ import (
 
 const (
 	// lingering is the share of a band's lasting power that stays with its owners, per step.
-	lingering = 0.9
+	lingering = 0.95
 	// Misfits under placeError times the scatter in the middle band tell nothing. So
 	// the lowest bands, where all places are alike, go by who speaks in the others.
-	placeError, middleBand = 0.2, 80
+	placeError, middleBand = 0.15, 80
 	// leastPrior is left to a talker who has none of the voiced bands.
 	leastPrior = 2e-4
 	// A band is half clear at noiseMargin times the least that the noise has been.

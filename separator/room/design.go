@@ -20,6 +20,7 @@ type designer struct {
 	answers   []fir.Answer           // by talker
 	seats     [separator.MaxMics]int // that the answers are for
 	filter    separator.Filter
+	outputs   int  // of the filter: the most that have had sound
 	exact     bool // whether the filters look so far ahead that cutting them short is enough
 
 	fitTalker crew.Task // a method value allocates, so it is made once
@@ -43,10 +44,11 @@ func newDesigner(s *study, ahead int, workers *crew.Crew) *designer {
 // Until there are two talkers, all of the sound is the first one's.
 func (d *designer) design() bool {
 	s := d.study
-	coefs := d.filter.Coefs[:s.outputs()*s.Mics*d.filter.Taps]
+	d.outputs = max(d.outputs, s.outputs())
+	coefs := d.filter.Coefs[:d.outputs*s.Mics*d.filter.Taps]
 	clear(coefs)
 	if talkers := s.tracker.Talkers; len(talkers) > 1 {
-		d.crew.Each(len(talkers), d.fitTalker)
+		d.crew.Each(len(s.tracker.Heard()), d.fitTalker)
 	} else if clear(d.seats[:]); len(talkers) == 1 {
 		d.filter.Path(talkers[0].Output, talkers[0].Mic)[d.filter.Delay] = 1
 	} else if s.mics != 0 {

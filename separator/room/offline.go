@@ -118,9 +118,10 @@ func (t *take) paint(hops int) error {
 	samples := min(hops*t.Hop()*t.Mics, len(t.waiting))
 	if !t.designer.design() {
 		t.study.reset()
+		t.painted = -len(t.waiting) / t.Hop() / t.Mics // frames are numbered anew
 		t.designer.design()
 	}
-	err := t.painter.Paint(t.waiting[:samples], t.outputs())
+	err := t.painter.Paint(t.waiting[:samples], t.designer.outputs)
 	t.waiting, t.painted = t.waiting[:copy(t.waiting, t.waiting[samples:])], t.painted+hops
 	t.ages = t.ages[:copy(t.ages, t.ages[min(hops, len(t.ages)):])]
 	return err

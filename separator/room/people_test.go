@@ -214,3 +214,39 @@ func TestMuAndBetaActLiveAndAreHeldToWhatCanBeUsed(t *testing.T) {
 		t.Errorf("the paper's β gives %.1f dB against %.1f, with β held to %g and μ to %g", short, usual, status.HeldBeta, status.HeldMu)
 	}
 }
+
+func TestATalkerWithNoOutputIsKeptOutOfTheOthers(t *testing.T) {
+	mix := contract.Build(t, reverberant(4, 2, 10, 12))
+	shape := separator.Shape{Rate: testRate, Mics: 4, Sources: 1}
+	s := start(t, shape, separator.Params{Sources: 1})
+	contract.Process(s, shape, mix.Samples)
+	if index := contract.WorstIndex(mix, contract.FilterOf(s)); index > -20 {
+		t.Errorf("the index is %.1f dB", index)
+	}
+}
+
+func TestOneWhoChangesSeatIsKnownByVoiceWithNoCountGiven(t *testing.T) {
+	const moves, ends = 10, 26
+	spec := reverberant(4, 2, ends, 4)
+	voices := contract.Build(t, spec).Sources
+	spec.Sources, spec.Signals = 3, [][]float32{voices[0], voices[1], slices.Clone(voices[1])}
+	clear(span(spec.Signals[1], 1, moves, ends))
+	clear(span(spec.Signals[2], 1, 0, moves))
+	mix := contract.Build(t, spec)
+	outputs, _ := unaided(t, mix, separator.Params{})
+	holds(t, outputs[2], mix, 2, moves+2, moves+4, 6)
+	holds(t, likest(outputs[:2], mix, 1, 5, moves), mix, 2, ends-3, ends, 10)
+	holds(t, likest(outputs[:2], mix, 0, 5, moves), mix, 0, ends-3, ends, 10)
+}
+
+func TestAMicrophoneThatReturnsMovesNobody(t *testing.T) {
+	mix := contract.Build(t, reverberant(4, 2, 16, 12))
+	s := start(t, contract.ShapeOf(mix), separator.Params{Sources: 2})
+	s.Use(0b1110)
+	contract.Process(s, contract.ShapeOf(mix), contract.Only(span(mix.Samples, 4, 0, 8), 4, 0b1110))
+	before := contract.Readings(mix, contract.FilterOf(s))
+	s.Use(0b1111)
+	if after := play(t, s, mix, 8, 16, -20); before[0].Index > -15 || after[0] != before[0].Source {
+		t.Errorf("the outputs held %+v, and then sources %v", before, after)
+	}
+}

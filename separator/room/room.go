@@ -139,7 +139,11 @@ func (s *stream) update() {
 		return
 	}
 	if !s.forget {
-		if s.talkers = t.talkers; t.learnt {
+		for k, talker := range &t.talkers {
+			talker.Heard = talker.Heard || s.talkers[k].Heard
+			s.talkers[k] = talker
+		}
+		if t.learnt {
 			s.convolver.FadeTo(t.bank)
 		}
 	}

@@ -36,8 +36,8 @@ type study struct {
 	swept   int                    // the frames before this number have been in a sweep
 	shared  int                    // and those before this one have their cues' shares
 	changed int                    // the number of the frame at which the list last changed
-	sweeps  int
-	unknown bool // whether some talker has no filters yet
+	sweeps  int                    // so far
+	unknown bool                   // whether some talker has no filters yet
 }
 
 func newStudy(g grid.Grid, announced bool, workers *crew.Crew) *study {
@@ -129,7 +129,10 @@ func (s *study) due() bool {
 func (s *study) sweep() {
 	for k := range s.tracker.Talkers {
 		talker := &s.tracker.Talkers[k]
-		if talker.Seat != s.seats[k] {
+		if last := len(s.tracker.Talkers); talker.Seat != s.seats[k] && last < s.Listed() && talker.Seat == s.seats[last] {
+			s.learner.Replace(k)
+			s.seats[k], s.seats[last], s.shared = talker.Seat, 0, 0
+		} else if talker.Seat != s.seats[k] {
 			if s.seats[k] != 0 {
 				s.learner.Drop(talker.Since) // they hold the seat that was left
 			}
@@ -159,7 +162,7 @@ func (s *study) sweep() {
 // outputs counts those that hold a talker, and any before them.
 func (s *study) outputs() int {
 	count := 1
-	for k := range s.tracker.Talkers {
+	for k := range s.tracker.Heard() {
 		count = max(count, s.tracker.Talkers[k].Output+1)
 	}
 	return count
@@ -168,7 +171,7 @@ func (s *study) outputs() int {
 // describe says who is in each output.
 func (s *study) describe(dst *[separator.MaxMics]separator.Talker) {
 	clear(dst[:])
-	for k := range s.tracker.Talkers {
+	for k := range s.tracker.Heard() {
 		talker := &s.tracker.Talkers[k]
 		dst[talker.Output].Heard = true
 		talker.Locate(&dst[talker.Output], s.Grid)

@@ -93,6 +93,7 @@ func (t *tutor) close() {
 func (t *tutor) startOver() {
 	t.study.reset()
 	t.designer.design()
+	t.designer.outputs = 1
 	t.outputs, t.gap = 1, 0
 	copy(t.inUse.Coefs[:t.inUse.Mics*t.inUse.Taps], t.designer.filter.Coefs)
 }
@@ -128,7 +129,7 @@ func (t *tutor) teach() {
 // writes them to the bank.
 func (t *tutor) glide(seconds float32) {
 	const arrived = 0.03
-	size, outputs := t.inUse.Mics*t.inUse.Taps, t.study.outputs()
+	size, outputs := t.inUse.Mics*t.inUse.Taps, t.designer.outputs
 	coefs := t.inUse.Coefs[:outputs*size]
 	clear(coefs[min(t.outputs, outputs)*size:])
 	left := grid.Exp(-seconds / t.pace.glide)

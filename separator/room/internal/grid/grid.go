@@ -39,6 +39,10 @@ func New(shape separator.Shape) Grid {
 	return Grid{Shape: shape, Size: fft.Size(int(frameSeconds * float64(shape.Rate)))}
 }
 
+// Listed is the most talkers that are followed. Those past Sources have no
+// output, and are only kept out of the others.
+func (g Grid) Listed() int { return min(g.Sources+2, g.Mics) }
+
 // Step is the samples between short frames, which are twice as long.
 func (g Grid) Step() int { return g.Size / StepsPerFrame }
 
@@ -61,7 +65,7 @@ func (g Grid) Groups() int { return min(g.Size/2/Bins/simd.Lanes, 3*fineGroups) 
 // power. Talkers are tracked there, and each bin gets a filter of its own.
 func (g Grid) Fine() int { return min(g.Groups(), fineGroups) }
 
-// Cue is what the list of talkers says of one long frame. 
+// Cue is what the list of talkers says of one long frame.
 type Cue struct {
 	Clear []float32 // by band: near 1 where the sound stands clear of steady noise
 

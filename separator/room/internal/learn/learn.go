@@ -26,8 +26,8 @@ type Learner struct {
 	scratch [][]float32 // by band
 
 	// What the tasks of the present sweep read.
-	settling int // the frames before this number
-	loading, leakCost  float32
+	settling          int // the frames before this number
+	loading, leakCost float32
 
 	// Method values allocate, so these are made once.
 	measureGroup, updateGroup crew.Task
@@ -37,7 +37,7 @@ type Learner struct {
 func New(g grid.Grid, pending int, workers *crew.Crew) *Learner {
 	l := &Learner{layout: layout{g}, crew: workers}
 	l.history, l.scratch = newHistory(l.layout, pending), grid.Rows[float32](3, l.bands())
-	for range g.Sources {
+	for range g.Listed() {
 		l.talkers = append(l.talkers, newTalker(l.layout, pending))
 	}
 	for range workers.Size() {
@@ -72,6 +72,13 @@ func (l *Learner) Drop(before int) {
 func (l *Learner) Start(k int) {
 	l.talkers = l.talkers[:max(k+1, len(l.talkers))]
 	l.talkers[k].forget()
+}
+
+// Replace puts the last talker in the place of talker k, who is forgotten.
+func (l *Learner) Replace(k int) {
+	last := len(l.talkers) - 1
+	l.talkers[k], l.talkers[last] = l.talkers[last], l.talkers[k]
+	l.talkers = l.talkers[:last]
 }
 
 // RenderAt makes talker k's filters give them as one microphone hears them.

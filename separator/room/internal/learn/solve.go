@@ -9,7 +9,7 @@ import (
 const (
 	// Leakage costs leakCost times as much as distortion where a filter chooses
 	// between directions, and gainLeakCost times where it chooses its gain.
-	leakCost = 36
+	leakCost     = 36
 	gainLeakCost = 4
 	// The first of those is half as much while a talker has only halfFrames.
 	halfFrames = 20
@@ -32,7 +32,7 @@ type workspace struct {
 func newWorkspace(g grid.Grid, slots int) *workspace {
 	packed := simd.Packed(g.Mics)
 	return &workspace{
-		bySlot: make([]simd.Real, slots), covariances: grid.Rows[simd.Complex](g.Sources, grid.Bins*packed),
+		bySlot: make([]simd.Real, slots), covariances: grid.Rows[simd.Complex](g.Listed(), grid.Bins*packed),
 		all: make([]simd.Complex, packed), image: make([]simd.Complex, g.Mics),
 	}
 }
@@ -57,7 +57,7 @@ func (l *Learner) update(worker, group int) {
 		smooth(ws.covariances[k][:count*packed], packed, &sums[k], level)
 	}
 	one := simd.Splat(1)
-	for p := range count {
+	for p := 0; p < count && len(l.talkers) > 1; p++ { // a lone talker needs no filter
 		copy(ws.all, ws.covariances[0][p*packed:])
 		for _, covariances := range ws.covariances[1:len(l.talkers)] {
 			simd.AddWeighted(ws.all, covariances[p*packed:], &one)

@@ -15,7 +15,7 @@ const (
 // talker is all that has been learnt of one talker.
 type talker struct {
 	grid.Solution
-	mic      int
+	mic   int
 	bleed float32 // scales the cost of leakage in the choice of gain
 
 	// Of the frames that have been settled: the covariance by element, and sums.

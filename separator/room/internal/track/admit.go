@@ -12,6 +12,9 @@ const (
 	provenEvidence   = 10
 	// Anyone may lean by this share of their delays' spread: about 10°.
 	leaning = 0.17
+	// After voiceProof frames won, about 6 s of speech, one person's voice at two
+	// seats mostly differs by less than sameVoice dB, and two people's seldom do.
+	voiceProof, sameVoice = 80, 3.3
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -36,11 +39,12 @@ func (t *Tracker) admit() bool {
 	if c.strength < needed {
 		return false
 	}
-	k := t.mistaken()
-	if k < 0 && count < t.Sources {
+	k, extra := t.mistaken(), count < t.Sources
+	if k < 0 && !extra {
+		k, extra = t.mover()
+	}
+	if k < 0 && extra && count < t.Listed() {
 		k, t.Talkers = count, t.Talkers[:count+1]
-	} else if k < 0 {
-		k = t.mover()
 	}
 	if k >= 0 {
 		t.seat(k)
@@ -71,10 +75,10 @@ func (t *Tracker) mistaken() int {
 	return -1
 }
 
-// gone reports whether a talker has been silent since the newcomer was first heard.
-func (t *Tracker) gone(talker *Talker) bool {
+// gone reports whether a talker has been silent from a step on.
+func (t *Tracker) gone(talker *Talker, from int) bool {
 	const overlap = 0.3 // seconds
-	return talker.lastWon < t.newcomer.first+t.Steps(overlap)
+	return talker.lastWon < from+t.Steps(overlap)
 }
 
 // walker is the talker who could have reached the newcomer's place, or whose
@@ -84,36 +88,63 @@ func (t *Tracker) walker() *Talker {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.to(&delays{}, t.mics)+paceMargin*talker.pace*unseen
-		if t.gone(talker) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
+		if t.gone(talker, t.newcomer.first) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
 			return talker
 		}
 	}
 	return nil
 }
 
-// mover picks whose place on a full list the newcomer takes, or -1: someone who
-// was never proven, or else, of those who are gone, the one with the likest voice.
-func (t *Tracker) mover() int {
+// mover picks whose place the newcomer takes when no output is free, or -1:
+// someone who was never proven, or else, of those who are gone, the one with the
+// likest voice. extra says that all are still there, so that it is one more.
+func (t *Tracker) mover() (k int, extra bool) {
 	const silentSeconds, closeBleed = 1.2, 0.2
 	for k := range t.Talkers {
 		// At a close microphone the phases wander, and the level says who it is.
 		if talker := &t.Talkers[k]; talker.Bleed < closeBleed && len(t.Talkers) > 1 && talker.Mic == t.newcomer.loudest() {
-			return -1
+			return -1, false
 		}
 	}
 	var heard voice
 	for f := range t.frames.since(t.newcomer.first) {
 		heard.add(f.power, f.trialWon)
 	}
-	best, least := -1, float32(math.MaxFloat32)
+	best, least, extra := -1, float32(math.MaxFloat32), true
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
 		if talker.proof < min(provenEvidence, t.newcomer.strength) && !t.fresh(talker) {
-			return k
+			return k, false
 		}
-		if unlike := talker.voice.to(&heard); t.gone(talker) && t.frames.now-talker.lastWon > t.Steps(silentSeconds) && unlike < least {
+		if !t.gone(talker, t.newcomer.first) {
+			continue
+		}
+		extra = false
+		if unlike := talker.voice.to(&heard); t.frames.now-talker.lastWon > t.Steps(silentSeconds) && unlike < least {
 			best, least = k, unlike
 		}
 	}
-	return best
+	return best, extra
+}
+
+// recognise gives the latest arrival the place on the list of one who has been
+// gone ever since, once they have said enough to show that the voice is the same.
+func (t *Tracker) recognise() {
+	last := len(t.Talkers) - 1
+	if last < 1 || t.Talkers[last].voice.frames < voiceProof || t.Talkers[last].voice.frames > 2*voiceProof {
+		return
+	}
+	latest := &t.Talkers[last]
+	for k := range last {
+		earlier := &t.Talkers[k]
+		if t.gone(earlier, latest.Since*grid.StepsPerHop) && earlier.voice.to(&latest.voice) < sameVoice {
+			*earlier, *latest = *latest, *earlier
+			earlier.Corrected, t.Talkers, t.ownership.done = false, t.Talkers[:last], 0
+			for i := range t.frames.ring {
+				t.frames.ring[i].won[k] = t.frames.ring[i].won[last]
+			}
+			t.classify(t.frames.first)
+			return
+		}
+	}
 }

@@ -59,7 +59,7 @@ func (t *Tracker) measureBleed(talker *Talker) {
 // microphone of their own has the output of the same rank, if there is one.
 func (t *Tracker) seatInOutputs() {
 	var taken separator.MicSet
-	for k := range t.Talkers {
+	for k := range t.Heard() {
 		talker := &t.Talkers[k]
 		talker.Output = (t.mics & separator.AllMics(talker.Mic)).Len()
 		if talker.Output == 0 || talker.Output >= t.Sources || taken.Has(talker.Output) {
@@ -68,7 +68,7 @@ func (t *Tracker) seatInOutputs() {
 		}
 		taken |= 1 << talker.Output
 	}
-	for k := range t.Talkers {
+	for k := range t.Heard() {
 		if talker := &t.Talkers[k]; talker.Output < 0 {
 			talker.Output = (^taken).First()
 			taken |= 1 << talker.Output

@@ -35,7 +35,7 @@ type ownership struct {
 func newOwnership(g grid.Grid, frames int) ownership {
 	rows := grid.Rows[float32](3, g.Fine()*simd.Lanes)
 	return ownership{
-		power: grid.Rows[float32](g.Sources, frames*g.Fine()*simd.Lanes), odds: grid.Rows[simd.Real](g.Sources, g.Fine()),
+		power: grid.Rows[float32](g.Listed(), frames*g.Fine()*simd.Lanes), odds: grid.Rows[simd.Real](g.Listed(), g.Fine()),
 		total: rows[0], before: rows[1], lasted: rows[2],
 	}
 }
@@ -122,6 +122,10 @@ func (t *Tracker) divide() {
 			simd.Product(now, t.owned(k, last), o.before)
 			simd.Product(fresh, fresh, o.total)
 			simd.Blend(now, lingering, now, 1, fresh, grid.Tiny)
+			if talker := &t.Talkers[k]; f.won[k] > 0 && f.step >= talker.voiced {
+				talker.voice.add(now, f.won[k])
+				talker.voiced = f.step + 1
+			}
 		}
 	}
 }

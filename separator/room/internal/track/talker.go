@@ -36,6 +36,7 @@ type Talker struct {
 	proof   float32 // the strongest evidence that there has been
 	lastWon int
 	voice   voice
+	voiced  int                        // the frames before this step are in it
 	levels  [separator.MaxMics]float32 // power at each microphone
 }
 
@@ -54,7 +55,6 @@ func (t *Talker) credit(f *frame, won float32) {
 	if won > 0.5 {
 		t.lastWon = max(t.lastWon, f.step)
 	}
-	t.voice.add(f.power, won)
 	simd.Affine(t.levels[:], 1-won/voiceFrames, t.levels[:], 0)
 }
 

@@ -17,7 +17,7 @@ const windowSeconds = 2.5
 // Tracker watches a stream. Only New allocates, and one goroutine uses it.
 type Tracker struct {
 	grid.Grid
-	// Talkers are in the order of their arrival, and never leave.
+	// Talkers are in the order of their arrival. The first Sources have outputs.
 	Talkers []Talker
 
 	announced bool
@@ -34,8 +34,8 @@ type Tracker struct {
 	doubted         int // from this step on, frames may hold someone who is not on the list
 }
 
-// New returns a Tracker of up to g.Sources talkers, which can describe the
-// latest long frames. announced says that so many talkers are there.
+// New returns a Tracker that can describe the latest long frames. announced
+// says that g.Sources talkers are there.
 func New(g grid.Grid, latest int, announced bool) *Tracker {
 	kept := max(latest*grid.StepsPerHop+grid.StepsPerFrame, g.Steps(windowSeconds))
 	t := &Tracker{
@@ -43,7 +43,7 @@ func New(g grid.Grid, latest int, announced bool) *Tracker {
 		frames: newFrames(g, kept), locator: newLocator(g), scatter: make(scatter, g.Fine()*simd.Lanes), ownership: newOwnership(g, kept),
 		odds: make([]float32, mostOnsets), newcomer: candidate{place: newPlace(g)}, rival: candidate{place: newPlace(g)},
 	}
-	for range g.Sources {
+	for range g.Listed() {
 		t.Talkers = append(t.Talkers, Talker{place: newPlace(g)})
 	}
 	t.Reset()
@@ -56,8 +56,18 @@ func (t *Tracker) Reset() {
 	t.Talkers, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Talkers[:0], 0, 0, 0, 0
 }
 
+// Heard are the talkers who have outputs.
+func (t *Tracker) Heard() []Talker { return t.Talkers[:min(len(t.Talkers), t.Sources)] }
+
 // Use says which microphones carry sound. The talkers stay on the list.
 func (t *Tracker) Use(mics separator.MicSet) {
+	for k := range t.Talkers {
+		for m, levels := 0, &t.Talkers[k].levels; m < t.Mics; m++ {
+			if (mics &^ t.mics).Has(m) { // until more is known, it hears them as the first did
+				levels[m] = levels[t.mics.First()%t.Mics]
+			}
+		}
+	}
 	t.mics, t.frames.first, t.frames.sounding, t.newcomer.strength = mics, t.frames.now, 0, 0
 	for k := range t.Talkers {
 		t.Talkers[k].match(mics)
@@ -90,7 +100,6 @@ func (t *Tracker) judge() {
 	t.classify(t.reviewed)
 	t.scatter.measure(t.frames, t.windowStart(), false)
 	distinct := t.search()
-	t.debug(distinct) // DBG
 	if distinct && t.admit() {
 		distinct, t.newcomer.strength, t.ownership.done = false, 0, 0
 		t.classify(t.frames.first)
@@ -102,6 +111,7 @@ func (t *Tracker) judge() {
 		t.follow(k, distinct)
 		t.measurePace(talker, t.frames.now-t.reviewed)
 	}
+	t.recognise()
 }
 
 // classify finds the two talkers that fit each onset best, from a step on.

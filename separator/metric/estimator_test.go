@@ -44,9 +44,9 @@ func TestEstimateWithoutDelays(t *testing.T) {
 }
 
 func TestEstimateInARoom(t *testing.T) {
-	for _, leak := range []float32{0.5, 0.12} {
+	for _, leak := range []float32{0.5, 0.12, 0.05} {
 		m, f := roomCase(t, leak, 1e-4)
-		closeTo(t, estimate(shapeOf(m), m.Samples, apply(f, m.Samples)), NewExact(rate, m.Sources).Read(m.Mixing, f), 5)
+		closeTo(t, estimate(shapeOf(m), m.Samples, apply(f, m.Samples)), NewExact(rate, m.Sources).Read(m.Mixing, f), 4)
 	}
 }
 

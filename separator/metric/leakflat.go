@@ -16,13 +16,14 @@ import (
 // It has no row for an output that holds no source. It changes the cells.
 func (c cells) flatLeakage() [][]float64 {
 	mixing := c.diagonalise()
-	powers, sources := make([][]float64, c.n), c.distinct(c.sources(true))
-	own := make([]float64, c.n)
-	for i := range c.len() {
-		for k := range own {
-			own[k] += c.power(i, k) / float64(c.len())
+	powers, sources, own := make([][]float64, c.n), c.sources(), make([]float64, c.n)
+	for k := range own {
+		var slots int
+		if own[k], slots = c.level(k); slots < fewestSlots {
+			sources = slices.DeleteFunc(sources, func(j int) bool { return j == k })
 		}
 	}
+	sources = c.distinct(sources)
 	for k := range powers {
 		all := make([]float64, c.n)
 		for j := range all {
@@ -47,7 +48,7 @@ func (c cells) flatLeakage() [][]float64 {
 func (c cells) distinct(sources []int) []int {
 	kept := slices.DeleteFunc(slices.Clone(sources), func(k int) bool {
 		return slices.ContainsFunc(sources, func(j int) bool {
-			return j != k && c.contrast(func(i int) float64 { return c.power(i, k) / c.power(i, j) }, true) < leastContrast
+			return j != k && c.contrast(func(i int) float64 { return c.power(i, k) / c.power(i, j) }) < leastContrast
 		})
 	})
 	if len(kept) < 2 {

@@ -76,6 +76,7 @@ type gauges struct {
 
 	delay     *chain.Delay // for what the outputs are compared with
 	outputs   []float32
+	width     int // of outputs: with spare ones, which are zero, for the estimator
 	tracker   *metric.Tracker
 	estimator *metric.Estimator
 }
@@ -153,13 +154,19 @@ func (m *Meter) kind() Kind {
 
 func (m *Meter) feed(b *handoff.Block) {
 	mics, g := m.config.Format.Channels, &m.gauges
-	if b.Sources != g.shape.Sources || b.Latency != g.latency || b.Epoch != g.epoch {
+	switch {
+	case b.Latency != g.latency || b.Epoch != g.epoch:
+		m.fitGauges(b)
+	case g.estimator != nil && g.shape.Sources > 1 && b.Sources > g.shape.Sources:
+		g.shape.Sources = b.Sources // the estimator has room for them, and keeps what it knows
+		m.solos.fit(g.shape)
+	case b.Sources != g.shape.Sources:
 		m.fitGauges(b)
 	}
 	m.unread += b.Frames
 	in := b.In[:b.Frames*mics]
 	m.solos.feed(in)
-	outputs := chain.Narrow(g.outputs, b.Out[:len(in)], mics, b.Sources)
+	outputs := chain.Narrow(g.outputs, b.Out[:len(in)], mics, g.width)
 	if g.tracker != nil {
 		references := b.References[:b.Frames*m.config.References]
 		g.delay.Process(references)
@@ -174,12 +181,16 @@ func (m *Meter) fitGauges(b *handoff.Block) {
 	format := m.config.Format
 	g := gauges{
 		shape:   separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: b.Sources},
-		latency: b.Latency, epoch: b.Epoch, outputs: make([]float32, len(b.Out)),
+		latency: b.Latency, epoch: b.Epoch, outputs: make([]float32, len(b.Out)), width: b.Sources,
 	}
 	if references := m.config.References; references > 0 {
 		g.tracker, g.delay = metric.NewTracker(g.shape, references), chain.NewDelay(references, b.Latency)
 	} else if m.config.Simulation == nil {
-		g.estimator, g.delay = metric.NewEstimator(g.shape), chain.NewDelay(format.Channels, b.Latency)
+		if b.Sources > 1 {
+			g.width = format.Channels
+		}
+		shape := separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: g.width}
+		g.estimator, g.delay = metric.NewEstimator(shape), chain.NewDelay(format.Channels, b.Latency)
 	}
 	m.gauges = g
 	m.solos.fit(g.shape)

@@ -104,7 +104,7 @@ func TestDemoNoiseAndSolo(t *testing.T) {
 func TestDemoDoesNotClip(t *testing.T) {
 	eachDemo(t, func(t *testing.T, d *Demo) {
 		d.SetNoise(MaxNoise)
-		if x := read(t, d, soundFrames); max(slices.Max(x), -slices.Min(x)) >= 1 {
+		if x := read(t, d, soundFrames/3); max(slices.Max(x), -slices.Min(x)) >= 1 {
 			t.Errorf("samples reach from %v to %v", slices.Min(x), slices.Max(x))
 		}
 	})

@@ -4,9 +4,9 @@ const (
 	faintestScale = 1e-3 // below this a scope would show only hiss, enlarged
 	largestSample = 8    // keeps squares finite whatever a file holds
 	zoomSeconds   = 1.5
-	// Outputs keep their scale while others talk, or faint leakage would be
-	// enlarged until it passed for speech.
-	outputZoomSeconds = 20
+	// A channel keeps its scale this long while others are loud, or a silent
+	// talker's faint leakage would be enlarged until it passed for speech.
+	holdSeconds = 20
 )
 
 // Channel is the scopes of one signal.
@@ -26,6 +26,7 @@ type Bank struct {
 
 	rate         int
 	spectrograms bool
+	loudest      float32 // of the channels' recent peaks
 	scratch      [1024]float32
 }
 
@@ -86,20 +87,16 @@ func tame(v float32) float32 {
 // the channel's own peak and the loudest one's, so that a quiet channel looks
 // quiet and can still be seen.
 func (b *Bank) zoom(seconds float32) {
-	var loudest float32
-	b.Silent = true
-	fade := 1 - seconds/zoomSeconds
-	if b.spectrograms {
-		fade = 1 - seconds/outputZoomSeconds
-	}
+	b.Silent, b.loudest = true, b.loudest*(1-seconds/zoomSeconds)
 	for _, c := range b.Channels {
 		peak := c.Waveform.Peak()
 		b.Silent = b.Silent && peak == 0
-		c.peak = max(peak, c.peak*fade, faintestScale)
-		loudest = max(loudest, c.peak)
+		c.peak = max(peak, c.peak*(1-seconds/holdSeconds), faintestScale)
+		b.loudest = max(b.loudest, peak, faintestScale)
 	}
 	for _, c := range b.Channels {
-		c.FullScale = 0.8*c.peak + 0.2*loudest
+		c.peak = min(c.peak, b.loudest)
+		c.FullScale = 0.8*c.peak + 0.2*b.loudest
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -134,5 +135,20 @@ func TestFeedingAndDrawingAllocateNothing(t *testing.T) {
 	})
 	if allocs != 0 {
 		t.Errorf("%g allocations a frame", allocs)
+	}
+}
+
+func TestASilentChannelKeepsItsScaleWhileAnotherIsLoud(t *testing.T) {
+	const rate = 8000
+	b := NewBank(rate, 2, false)
+	for tenth := range 90 {
+		first := float32(0.5)
+		if tenth >= 10 {
+			first = 0.005
+		}
+		b.Feed(slices.Repeat([]float32{first, 0.5}, rate/10), 2)
+	}
+	if scale := b.Channels[0].FullScale; scale < 0.4 {
+		t.Errorf("after 8 s of silence the scale is %v", scale)
 	}
 }

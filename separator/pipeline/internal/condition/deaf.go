@@ -151,7 +151,7 @@ func (h *health) listenForDeafness(mic int) {
 // are in one room.
 func (h *health) deafTicks(mic int, kind fault, unheard separator.MicSet) int {
 	switch c := &h.channels[mic]; {
-	case c.track && kind == unplugged:
+	case c.mayPause && kind == unplugged:
 		return math.MaxInt
 	case c.hasSounded():
 		return c.patience * 2 * TicksPerSecond

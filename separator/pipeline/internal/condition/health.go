@@ -31,9 +31,10 @@ type channel struct {
 	crackle crackle
 	mix     mixEvidence
 
-	changes int  // runs that have ended, up to soundedChanges
-	apart   int  // histories in which its level followed no other channel's, less those in which it did
-	track   bool // it has sounded, and has mostly been apart
+	changes  int  // runs that have ended, up to soundedChanges
+	apart    int  // histories in which its level followed no other channel's, less those in which it did
+	track    bool // it has sounded, and has mostly been apart
+	mayPause bool // it is a track, or may prove one
 
 	fault    fault // for which it is left out
 	suspect  int   // ticks in a row that showed a fault
@@ -141,12 +142,11 @@ func (h *health) listen(live separator.MicSet) {
 	}
 	h.mono.add(h.history, live&^noisy)
 	h.tryForProcessed(live &^ noisy &^ copies)
-	stray := sameRoom
-	if live.Len() == 2 { // a microphone follows a call's track while only the far end talks
-		stray = sameArray
-	}
 	for mic := range each(live & moving) {
-		h.channels[mic].vote(h.balance.within(stray, mic, h.on) == 0)
+		c := &h.channels[mic]
+		c.vote(h.balance.within(sameRoom, mic, h.on) == 0)
+		// While only the far end talks, a call's track and a microphone look like a wide pair.
+		c.mayPause = c.track || live.Len() == 2 && c.hasSounded() && h.balance.within(sameArray, mic, h.on) == 0
 	}
 }
 
@@ -190,7 +190,7 @@ func (c *channel) ticksToBelieve(seen fault) int {
 		return quickTicks
 	case seen == copied:
 		return c.patience * copiedTicks
-	case c.track:
+	case c.mayPause:
 		return c.patience * deadTrackTicks
 	}
 	return c.patience * deadTicks

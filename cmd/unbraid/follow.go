@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"unbraid/separator"
 	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 )
@@ -96,6 +97,7 @@ func (r *liveRun) look() bool {
 	// While a method is learning, its sources often look alike for a moment.
 	now.Status.TooAlike = now.Status.TooAlike && now.Format.Duration(now.Frames) > 10*time.Second
 	r.narrator.tell(now.Findings)
+	r.lookAtTalkers(&before.Status)
 	r.lookAtArray()
 	if now.Dropped > 0 && before.Dropped == 0 {
 		warnf("input was dropped because the machine fell behind; silence stands in for it")
@@ -110,6 +112,14 @@ func (r *liveRun) look() bool {
 			now.Format.Duration(now.Frames).Truncate(time.Second), now.Method, now.Delay.Milliseconds(), 100*now.Load, now.Dropped, now.Underruns)
 	}
 	return playing || now.Recording.Active || len(r.players) == 0 && now.Recording.Err == nil
+}
+
+func (r *liveRun) lookAtTalkers(before *separator.Status) {
+	for k, talker := range r.now.Status.Talkers[:r.now.Sources] {
+		if talker.Heard && !before.Talkers[k].Heard && talker.Located != 0 {
+			notef("Output %d has a talker.", k+1)
+		}
+	}
 }
 
 func (r *liveRun) lookAtArray() {

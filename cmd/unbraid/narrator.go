@@ -82,7 +82,7 @@ func (n *narrator) tellOfChoices(f pipeline.Findings) {
 	if f.Why != "" && (f.Method != told.Method || f.Why != told.Why) {
 		notef("Method %s: %s.", f.Method, f.Why)
 	}
-	if f.WhySources != "" && (f.Sources != told.Sources || f.WhySources != told.WhySources) {
+	if f.WhySources != "" && f.Sources != told.Sources {
 		notef("%s: %s. --sources sets the number.", count(f.Sources, "source"), f.WhySources)
 	}
 	n.chosen = f

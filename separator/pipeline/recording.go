@@ -57,7 +57,14 @@ func (s *Session) StartRecording(to Folder) error {
 	if err != nil {
 		return err
 	}
-	recorder := record.Start(files, handoff.NewQueue(recordBlocks, s.soundSizes()))
+	blocks, sizes := recordBlocks, s.soundSizes()
+	if to.Dir == "" {
+		sizes.In = 0 // there is no input.wav
+	}
+	if to.Stream != nil {
+		blocks = streamBlocks
+	}
+	recorder := record.Start(files, handoff.NewQueue(blocks, sizes))
 	slot.last.Store(&recording{recorder, to.Dir})
 	s.controls.recorder.Store(recorder)
 	return nil

@@ -19,6 +19,7 @@ import (
 const (
 	watchBlocks  = 3 * blocksPerSecond / 2
 	recordBlocks = 4 * blocksPerSecond
+	streamBlocks = 15 * blocksPerSecond // a recogniser may load its model before it reads
 )
 
 // Start starts a Session. Nothing is written unless it succeeds.

@@ -108,7 +108,7 @@ func (r stalledReader) Write(b []byte) (int, error) {
 }
 
 func TestAStalledReaderDoesNotStallCapture(t *testing.T) {
-	m, a, reader := mixture(t, 2, 2, 6, 0), &wakingCapture{fedCapture: newArray(2)}, make(stalledReader)
+	m, a, reader := mixture(t, 2, 2, 17, 0), &wakingCapture{fedCapture: newArray(2)}, make(stalledReader)
 	s := start(t, Config{Capture: a, Params: dlpOfTwo, Record: Folder{Stream: reader}})
 	defer close(reader)
 	a.Write(m.Samples)

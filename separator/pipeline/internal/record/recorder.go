@@ -121,7 +121,7 @@ func (r *Recorder) drain() (complete bool, err error) {
 
 		in, out := b.At-start, b.At-start-int64(b.Latency)
 		r.files.Hear(b.Heard)
-		if err := r.files.WriteInput(min(in, length), b.In[:within(in)]); err != nil {
+		if err := r.files.WriteInput(min(in, length), b.In[:min(within(in), int64(len(b.In)))]); err != nil {
 			return false, err
 		}
 		if err := r.files.WriteOutputs(min(out, length), b.Out[:within(out)], b.Sources); err != nil {

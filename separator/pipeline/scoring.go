@@ -9,8 +9,8 @@ import (
 )
 
 // estimateTime is how much of a Take's end the Estimator hears: its window,
-// and before that enough to learn the outputs' levels.
-const estimateTime = 15 * time.Second
+// and before that as long as it remembers a talker.
+const estimateTime = 30 * time.Second
 
 // estimate finds the index at the end of a Job, without references.
 type estimate struct {
@@ -26,14 +26,20 @@ func (e *estimate) feed(take *Take, c *chunk, at int64) {
 	if format.Duration(take.length-at) > estimateTime {
 		return
 	}
-	if c.sources != e.shape.Sources {
-		e.shape = separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: c.sources}
+	// The spare outputs are zero and cost nothing, and with them a late talker
+	// does not start the estimate afresh.
+	width := format.Channels
+	if c.sources == 1 {
+		width = 1
+	}
+	if width != e.shape.Sources {
+		e.shape = separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: width}
 		e.estimator, e.delay = metric.NewEstimator(e.shape), chain.NewDelay(format.Channels, c.plainLatency)
-		e.outputs = make([]float32, chunkFrames*c.sources)
+		e.outputs = make([]float32, chunkFrames*width)
 	}
 	e.mics = append(e.mics[:0], c.Clean...)
 	e.delay.Process(e.mics)
-	e.estimator.Feed(e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], format.Channels, c.sources))
+	e.estimator.Feed(e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], format.Channels, width))
 }
 
 func (e *estimate) read() []metric.Reading {

@@ -70,7 +70,7 @@ func (s *status) reasons(snap *pipeline.Snapshot) string {
 
 // whyMethod is "" if the user chose it, and so is whySources.
 func whyMethod(s *pipeline.Snapshot) string {
-	return either(s.Why == "", "", fmt.Sprintf("Auto chose %s: %s.", s.Method, s.Why))
+	return either(s.Why == "", "", fmt.Sprintf("Auto chose %s: %s.", s.Method, either(s.Mono, "the input is mono", s.Why)))
 }
 
 func whySources(s *pipeline.Snapshot) string {

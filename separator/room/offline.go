@@ -37,6 +37,7 @@ func Offline(shape separator.Shape, p separator.Params, mics separator.MicSet, i
 	t.use(mics & separator.AllMics(shape.Mics))
 	t.designer = newDesigner(t.study, t.Size/2, workers)
 	t.painter = fir.NewPainter(&t.designer.filter, emit)
+	t.painter.Share(workers)
 	t.waiting = make([]float32, 0, (int(min(int64(longestWait*shape.Rate), max(in.Frames(), 0)))+2*t.Hop())*shape.Mics)
 	err := t.run(in)
 	status := separator.Status{HeldBeta: pace.heldBeta}

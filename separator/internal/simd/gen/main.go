@@ -45,7 +45,9 @@ func (k kernel) frame() (all []parameter, size int) {
 // listing is text that grows by lines.
 type listing struct{ strings.Builder }
 
-func (l *listing) line(layout string, operands ...any) { fmt.Fprintf(l, layout+"\n", operands...) }
+func (l *listing) line(layout string, operands ...any) {
+	fmt.Fprintf(&l.Builder, layout+"\n", operands...)
+}
 
 // generate returns each file's text, by name.
 func generate() (map[string][]byte, error) {

@@ -84,11 +84,17 @@ func (g golang) typed(kind string, a place) string {
 	return fmt.Sprintf("(*%s)(unsafe.Add(%s, %d))", kind, g.start(a), a.offset)
 }
 
+// lane adds the offset last, so that the compiler folds it into the access.
 func (g golang) lane(a place) string {
+	lane := "lane"
 	if a.reversed {
-		return g.typed("Real", a) + "[lane^7]"
+		lane = "(lane^7)"
 	}
-	return g.typed("Real", a) + "[lane]"
+	address := fmt.Sprintf("unsafe.Add(%s, 4*%s)", g.start(a), lane)
+	if a.offset != 0 {
+		address = fmt.Sprintf("unsafe.Add(%s, %d)", address, a.offset)
+	}
+	return "*(*float32)(" + address + ")"
 }
 
 func (g golang) translate(in instruction, declares bool) {

@@ -22,6 +22,9 @@ const (
 	maxRingSamples = 8 << 20
 	// realTimeSpell is the longest that a reader works as a real-time thread without a rest.
 	realTimeSpell = 50 * time.Millisecond
+	// pipeWireWarmUp is the input that is let go by at first: PipeWire finishes a
+	// cycle of the length that it had before, which would break the sound.
+	pipeWireWarmUp = 100 * time.Millisecond
 	// delaySmoothing is the number of callbacks over which the delay is averaged.
 	delaySmoothing = 64
 	// pickFrames is the size of the pieces in which channels are picked.
@@ -44,7 +47,8 @@ type Capture struct {
 	began       time.Time
 	clock       lossClock
 	picked      []float32
-	timed       bool // the driver tells each callback its delay
+	timed       bool          // the driver tells each callback its delay
+	warmUp      time.Duration // what is left of it
 	prioritised bool
 }
 
@@ -101,6 +105,9 @@ func newCapture(p plan) *Capture {
 func (c *Capture) openOn(d found) (*portaudio.Stream, error) {
 	// Input is taken as soon as it arrives, so ALSA's deep buffer adds no delay.
 	c.timed, c.prioritised = d.isALSA(), false
+	if d.pipeWire {
+		c.warmUp = pipeWireWarmUp
+	}
 	native, err := portaudio.OpenStream(c.parametersOn(d, c.plan.route.open), c.receive)
 	if err == nil && !c.timed {
 		c.delay.Store(int64(native.Info().InputLatency))
@@ -119,6 +126,10 @@ func (c *Capture) receive(in []float32, when portaudio.StreamCallbackTimeInfo, f
 	}
 	c.beats.Add(1)
 	frames := len(in) / c.plan.route.open
+	if c.warmUp > 0 {
+		c.warmUp -= c.plan.format.Duration(int64(frames))
+		return
+	}
 	if c.timed {
 		age, mean := max(when.CurrentTime-when.InputBufferAdcTime, c.plan.format.Duration(int64(frames))), c.delay.Load()
 		c.delay.Store(mean + (int64(age)-mean)/delaySmoothing)

@@ -15,6 +15,10 @@ const (
 	// After voiceProof frames won, about 6 s of speech, one person's voice at two
 	// seats mostly differs by less than sameVoice dB, and two people's seldom do.
 	voiceProof, sameVoice = 80, 3.3
+	// extraEvidence is what they need to be followed without an output.
+	extraEvidence = 20
+	// An empty seat wins up to this share of a neighbour's frames, from their echoes.
+	strayFrames = 0.2
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -55,6 +59,9 @@ func (t *Tracker) admit() bool {
 // seat makes the newcomer talker k.
 func (t *Tracker) seat(k int) {
 	c, talker := &t.newcomer, &t.Talkers[k]
+	for i := range t.Talkers {
+		t.Talkers[i].lately = t.wonSinceNewcomer(i)
+	}
 	t.seats++
 	*talker = Talker{Seat: t.seats, Since: c.first / grid.StepsPerHop, Corrected: t.fresh(talker) || talker.proof < provenEvidence, place: talker.place, trail: c.delays, lastWon: c.first}
 	talker.set(&c.place)
@@ -75,11 +82,18 @@ func (t *Tracker) mistaken() int {
 	return -1
 }
 
-// gone reports whether a talker has been silent from a step on.
-func (t *Tracker) gone(talker *Talker, from int) bool {
+// wonSinceNewcomer counts talker k's frames since the newcomer was first heard.
+func (t *Tracker) wonSinceNewcomer(k int) (frames float32) {
 	const overlap = 0.3 // seconds
-	return talker.lastWon < from+t.Steps(overlap)
+	for f := range t.frames.since(t.newcomer.first + t.Steps(overlap)) {
+		frames += f.won[k]
+	}
+	return frames
 }
+
+// gone reports whether a talker with so many frames has been silent while
+// another won theirs.
+func gone(frames, others float32) bool { return frames < max(0.5, strayFrames*others) }
 
 // walker is the talker who could have reached the newcomer's place, or whose
 // own place has taken a wrong peak at some microphones, or nil.
@@ -88,7 +102,7 @@ func (t *Tracker) walker() *Talker {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.to(&delays{}, t.mics)+paceMargin*talker.pace*unseen
-		if t.gone(talker, t.newcomer.first) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
+		if gone(t.wonSinceNewcomer(k), 0) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
 			return talker
 		}
 	}
@@ -110,17 +124,17 @@ func (t *Tracker) mover() (k int, extra bool) {
 	for f := range t.frames.since(t.newcomer.first) {
 		heard.add(f.power, f.trialWon)
 	}
-	best, least, extra := -1, float32(math.MaxFloat32), true
+	best, least, extra := -1, float32(math.MaxFloat32), t.newcomer.strength >= extraEvidence
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
 		if talker.proof < min(provenEvidence, t.newcomer.strength) && !t.fresh(talker) {
 			return k, false
 		}
-		if !t.gone(talker, t.newcomer.first) {
+		if !gone(t.wonSinceNewcomer(k), t.newcomer.strength) {
 			continue
 		}
 		extra = false
-		if unlike := talker.voice.to(&heard); t.frames.now-talker.lastWon > t.Steps(silentSeconds) && unlike < least {
+		if unlike := talker.voice.to(&heard); t.frames.now-t.newcomer.first > t.Steps(silentSeconds) && unlike < least {
 			best, least = k, unlike
 		}
 	}
@@ -128,23 +142,32 @@ func (t *Tracker) mover() (k int, extra bool) {
 }
 
 // recognise gives the latest arrival the place on the list of one who has been
-// gone ever since, once they have said enough to show that the voice is the same.
+// gone ever since. If they have an output already, they must first say enough to
+// show that the voice is the same.
 func (t *Tracker) recognise() {
 	last := len(t.Talkers) - 1
-	if last < 1 || t.Talkers[last].voice.frames < voiceProof || t.Talkers[last].voice.frames > 2*voiceProof {
+	if last < 1 {
 		return
 	}
-	latest := &t.Talkers[last]
-	for k := range last {
-		earlier := &t.Talkers[k]
-		if t.gone(earlier, latest.Since*grid.StepsPerHop) && earlier.voice.to(&latest.voice) < sameVoice {
-			*earlier, *latest = *latest, *earlier
-			earlier.Corrected, t.Talkers, t.ownership.done = false, t.Talkers[:last], 0
-			for i := range t.frames.ring {
-				t.frames.ring[i].won[k] = t.frames.ring[i].won[last]
-			}
-			t.classify(t.frames.first)
-			return
+	latest, best, least, enough := &t.Talkers[last], -1, float32(sameVoice), float32(voiceProof)
+	if last >= t.Sources {
+		least, enough = math.MaxFloat32, extraEvidence
+	}
+	for k := 0; k < min(last, t.Sources) && latest.lately >= enough && latest.lately < 2*voiceProof; k++ {
+		if unlike := t.Talkers[k].voice.to(&latest.voice); gone(t.Talkers[k].lately, latest.lately) && unlike < least {
+			best, least = k, unlike
 		}
 	}
+	if best < 0 {
+		return
+	}
+	t.Talkers[best], *latest = *latest, t.Talkers[best]
+	t.Talkers[best].Corrected, t.Talkers, t.ownership.done = false, t.Talkers[:last], 0
+	for k := range t.Talkers {
+		t.Talkers[k].lately = 2 * voiceProof // the arrival before has been judged
+	}
+	for i := range t.frames.ring {
+		t.frames.ring[i].won[best] = t.frames.ring[i].won[last]
+	}
+	t.classify(t.frames.first)
 }

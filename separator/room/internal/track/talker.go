@@ -35,6 +35,7 @@ type Talker struct {
 	travel  float32 // per step, in the sense of grid.Cue
 	proof   float32 // the strongest evidence that there has been
 	lastWon int
+	lately  float32 // frames won since the list last changed
 	voice   voice
 	voiced  int                        // the frames before this step are in it
 	levels  [separator.MaxMics]float32 // power at each microphone
@@ -123,7 +124,9 @@ func (t *Tracker) follow(k int, rival bool) {
 		if f.won[k] = won(odds); f.won[k] == 0 {
 			continue
 		}
-		talker.credit(f, f.won[k])
+		if talker.credit(f, f.won[k]); f.step >= t.reviewed {
+			talker.lately += f.won[k]
+		}
 		for i, o := range f.onsets {
 			if int(o.talker) != k {
 				continue

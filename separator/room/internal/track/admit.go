@@ -3,6 +3,7 @@ package track
 import (
 	"math"
 
+	"unbraid/separator/internal/simd"
 	"unbraid/separator/room/internal/grid"
 )
 
@@ -29,9 +30,9 @@ const (
 func (t *Tracker) admit() bool {
 	c, count := &t.newcomer, len(t.Talkers)
 	if walker := t.walker(); walker != nil && c.strength >= expectedEvidence/2 {
-		if c.delays.mostlyLike(&walker.delays, t.mics) {
-			walker.trail = c.delays
-		}
+		// The jump must not count as pace, or the next stranger would be within reach too.
+		simd.Accumulate(walker.trail[:], 1, c.delays[:])
+		simd.Accumulate(walker.trail[:], -1, walker.delays[:])
 		walker.set(&c.place)
 		walker.lastWon = t.frames.now - 1
 		return true

@@ -16,7 +16,7 @@ const (
 	// The list is reviewed at every frame while it is young, and then at every reviewHops-th.
 	reviewHops = 2
 	// A sweep is due when newsShare of a talker's memory is new, or mostNews frames are.
-	newsShare = 0.08
+	newsShare = 0.06
 	// A faulty microphone takes some seconds to be left out. If that comes within
 	// so many sweeps, the list may rest on its fault, and starts again.
 	trustedSweeps = 24

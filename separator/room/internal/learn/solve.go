@@ -9,10 +9,10 @@ import (
 const (
 	// Leakage costs leakCost times as much as distortion where a filter chooses
 	// between directions, and gainLeakCost times where it chooses its gain.
-	leakCost     = 36
+	leakCost     = 56
 	gainLeakCost = 4
 	// The first of those is half as much while a talker has only halfFrames.
-	halfFrames = 20
+	halfFrames = 60
 	// mostGain bounds what that choice gives back.
 	mostGain = 5
 	// The metric gains loading on its diagonal, which keeps float32 accurate, and

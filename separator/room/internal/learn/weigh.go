@@ -7,9 +7,11 @@ import (
 
 const (
 	// A cell has half its weight once the others' share of it is purity.
-	purity = 0.01
+	purity = 0.007
 	// leastMeasured is added to a measured share, so that a sure cue can overrule it.
 	leastMeasured = 0.01
+	// A voice's pitch lies between these bands: about 90 and 310 Hz.
+	lowPitch, highPitch = 3, 10
 	// leastGuided is added where a guide measures too, so that the guide can.
 	leastGuided = 0.12
 	// A cell's weight grows as it gets quieter, down to quietShare of its band's usual power.
@@ -61,9 +63,24 @@ func (l *Learner) sharpen(f *frame) {
 		// A talker's bands come and go together.
 		simd.Affine(scratch, 1, share, leastMeasured)
 		simd.Affine(weight, grid.Sqrt(simd.Dot(scratch[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:])), weight, 0)
+		for band := lowPitch; band < highPitch; band++ {
+			guided(weight)[band] *= harmonicShare(scratch, amplitude, band)
+		}
 		simd.Blend(share, 0.5, share, 0.5, cue, 0)
 		copy(guided(share), guided(cue))
 	}
+}
+
+// harmonicShare is a talker's share of the second to fourth harmonics of a band,
+// where places differ more than in the band itself.
+func harmonicShare(share, amplitude []float32, band int) float32 {
+	own, all := float32(0), float32(grid.Tiny)
+	for harmonic := 2; harmonic <= 4; harmonic++ {
+		for b := harmonic * band; b < harmonic*(band+1); b++ {
+			own, all = own+share[b]*amplitude[b], all+amplitude[b]
+		}
+	}
+	return own / all
 }
 
 // weigh finds a frame's shares, and its weights: high where a talker is alone.

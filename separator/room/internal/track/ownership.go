@@ -16,9 +16,9 @@ const (
 	// leastPrior is left to a talker who has none of the voiced bands.
 	leastPrior = 2e-4
 	// A band is half clear at noiseMargin times the least that the noise has been.
-	noiseMargin = 2
+	noiseMargin = 3
 	// A talker counts as speaking for so many steps after a frame that they won.
-	hangover = 20
+	hangover = 14
 )
 
 // ownership divides the power of every cell among the talkers. What is new in

@@ -15,7 +15,7 @@ const (
 )
 
 // roomMemory is Room's, in seconds of each talker's own speech.
-const roomMemory = 12.0
+const roomMemory = 15.0
 
 // Controls says which Params a method reads. Every method reads Sources,
 // Denoise and Freeze.

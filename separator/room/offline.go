@@ -19,7 +19,8 @@ const (
 	ripeAge = 0.7
 	// Memory reaches both ways, so it is this many times as long.
 	offlineMemory = 3
-	offlineNews   = 0.25
+	// offlineNews replaces newsShare: nobody waits for these filters.
+	offlineNews = 0.4
 )
 
 // Offline separates a whole recording, in memory that does not grow with its

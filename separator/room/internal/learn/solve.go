@@ -10,11 +10,11 @@ const (
 	// Leakage costs leakCost times as much as distortion where a filter chooses
 	// between directions, and gainLeakCost times where it chooses its gain.
 	leakCost     = 56
-	gainLeakCost = 4
+	gainLeakCost = 3.5
 	// The first of those is half as much while a talker has only halfFrames.
 	halfFrames = 60
 	// mostGain bounds what that choice gives back.
-	mostGain = 5
+	mostGain = 4.4
 	// The metric gains loading on its diagonal, which keeps float32 accurate, and
 	// earlyLoading/frames² more, so that a few frames are not fitted with noise.
 	loading      = 1e-6

@@ -18,7 +18,7 @@ const (
 	// A band is half clear at noiseMargin times the least that the noise has been.
 	noiseMargin = 3
 	// A talker counts as speaking for so many steps after a frame that they won.
-	hangover = 14
+	hangover = 20
 )
 
 // ownership divides the power of every cell among the talkers. What is new in

@@ -3,6 +3,7 @@ package track
 import (
 	"math"
 
+	"unbraid/separator"
 	"unbraid/separator/internal/simd"
 	"unbraid/separator/room/internal/grid"
 )
@@ -11,6 +12,8 @@ const (
 	// The evidence that a newcomer needs if more talkers were announced, and if not.
 	expectedEvidence = 5
 	provenEvidence   = 10
+	// echoEvidence is what they need if they might be the room's echo.
+	echoEvidence = 18
 	// Anyone may lean by this share of their delays' spread: about 10°.
 	leaning = 0.17
 	// After voiceProof frames won, about 6 s of speech, one person's voice at two
@@ -40,6 +43,8 @@ func (t *Tracker) admit() bool {
 	needed := float32(provenEvidence)
 	if count == 0 || t.announced && count < t.Sources {
 		needed = expectedEvidence
+	} else if count < t.Sources && t.likeEcho() {
+		needed = echoEvidence
 	}
 	if c.strength < needed {
 		return false
@@ -55,6 +60,19 @@ func (t *Tracker) admit() bool {
 		t.seat(k)
 	}
 	return k >= 0
+}
+
+// likeEcho reports whether the newcomer has hardly any delays, against a talker
+// on the list. So has echo that comes from all sides, and so has someone who
+// faces a line of microphones.
+func (t *Tracker) likeEcho() bool {
+	const hardly = 0.3
+	for k := range t.Talkers {
+		if t.newcomer.delays.spread(t.mics) < hardly*t.Talkers[k].delays.spread(t.mics) {
+			return t.mics.Len() > separator.MinMics
+		}
+	}
+	return false
 }
 
 // seat makes the newcomer talker k.
@@ -102,7 +120,7 @@ func (t *Tracker) walker() *Talker {
 	for k := range t.Talkers {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
-		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.to(&delays{}, t.mics)+paceMargin*talker.pace*unseen
+		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.spread(t.mics)+paceMargin*talker.pace*unseen
 		if gone(t.wonSinceNewcomer(k), 0) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
 			return talker
 		}

@@ -35,12 +35,14 @@ func (d *delays) to(other *delays, mics separator.MicSet) float32 {
 	return grid.Sqrt(max(squares/count-sum*sum/count/count, 0))
 }
 
+func (d *delays) spread(mics separator.MicSet) float32 { return d.to(&delays{}, mics) }
+
 // mostlyLike reports whether two thirds of the microphones, and at least two
 // besides the first, have nearly the same delays as in other.
 func (d *delays) mostlyLike(other *delays, mics separator.MicSet) bool {
 	const nearly = 0.15 // of their spread
 	first, alike := mics.First(), -1
-	tolerance := nearly * d.to(&delays{}, mics)
+	tolerance := nearly * d.spread(mics)
 	for m := range d {
 		if gap := d[m] - d[first] - (other[m] - other[first]); mics.Has(m) && max(gap, -gap) <= tolerance {
 			alike++

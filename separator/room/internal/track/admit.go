@@ -23,6 +23,8 @@ const (
 	extraEvidence = 20
 	// An empty seat wins up to this share of a neighbour's frames, from their echoes.
 	strayFrames = 0.2
+	// walkerEvidence is enough for a place that a silent walker could have reached.
+	walkerEvidence = 2
 	// A silent walker may have gone on at this multiple of their pace, for up to unseenSeconds.
 	paceMargin    = 2.5
 	unseenSeconds = 4
@@ -32,7 +34,7 @@ const (
 // who has gone on, in place of a mistake, as a new talker, or as one who has changed seat.
 func (t *Tracker) admit() bool {
 	c, count := &t.newcomer, len(t.Talkers)
-	if walker := t.walker(); walker != nil && c.strength >= expectedEvidence/2 {
+	if walker := t.walker(); walker != nil && c.strength >= walkerEvidence && (c.strength >= provenEvidence || !t.likeEcho()) {
 		// The jump must not count as pace, or the next stranger would be within reach too.
 		simd.Accumulate(walker.trail[:], 1, c.delays[:])
 		simd.Accumulate(walker.trail[:], -1, walker.delays[:])
@@ -66,7 +68,7 @@ func (t *Tracker) admit() bool {
 // on the list. So has echo that comes from all sides, and so has someone who
 // faces a line of microphones.
 func (t *Tracker) likeEcho() bool {
-	const hardly = 0.3
+	const hardly = 0.4
 	for k := range t.Talkers {
 		if t.newcomer.delays.spread(t.mics) < hardly*t.Talkers[k].delays.spread(t.mics) {
 			return t.mics.Len() > separator.MinMics

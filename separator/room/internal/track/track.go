@@ -14,6 +14,9 @@ import (
 // windowSeconds is the time in which a newcomer must show.
 const windowSeconds = 2.5
 
+// doubtEvidence for a newcomer keeps their frames from being settled.
+const doubtEvidence = 1
+
 // Tracker watches a stream. Only New allocates, and one goroutine uses it.
 type Tracker struct {
 	grid.Grid
@@ -103,7 +106,7 @@ func (t *Tracker) judge() {
 	if distinct && t.admit() {
 		distinct, t.newcomer.strength, t.ownership.done = false, 0, 0
 		t.classify(t.frames.first)
-	} else if t.newcomer.strength > expectedEvidence/3 {
+	} else if t.newcomer.strength > doubtEvidence {
 		t.doubted = t.newcomer.first
 	}
 	for k := range t.Talkers {

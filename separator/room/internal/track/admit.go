@@ -112,6 +112,9 @@ func (t *Tracker) wonSinceNewcomer(k int) (frames float32) {
 	return frames
 }
 
+// newcomerLasts reports whether they have been heard for long enough to tell who is gone.
+func (t *Tracker) newcomerLasts() bool { return t.frames.now-t.newcomer.first > t.Steps(1.2) }
+
 // gone reports whether a talker with so many frames has been silent while
 // another won theirs.
 func gone(frames, others float32) bool { return frames < max(0.5, strayFrames*others) }
@@ -123,7 +126,9 @@ func (t *Tracker) walker() *Talker {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.spread(t.mics)+paceMargin*talker.pace*unseen
-		if gone(t.wonSinceNewcomer(k), 0) && (reached || t.newcomer.delays.mostlyLike(&talker.delays, t.mics)) {
+		// It may be the newcomer that has the wrong peak, so that needs time to show.
+		misplaced := t.newcomer.strength >= expectedEvidence && t.newcomerLasts() && t.newcomer.delays.mostlyLike(&talker.delays, t.mics)
+		if gone(t.wonSinceNewcomer(k), 0) && (reached || misplaced) {
 			return talker
 		}
 	}
@@ -134,7 +139,7 @@ func (t *Tracker) walker() *Talker {
 // someone who was never proven, or else, of those who are gone, the one with the
 // likest voice. extra says that all are still there, so that it is one more.
 func (t *Tracker) mover() (k int, extra bool) {
-	const silentSeconds, closeBleed = 1.2, 0.2
+	const closeBleed = 0.2
 	for k := range t.Talkers {
 		// At a close microphone the phases wander, and the level says who it is.
 		if talker := &t.Talkers[k]; talker.Bleed < closeBleed && len(t.Talkers) > 1 && talker.Mic == t.newcomer.loudest() {
@@ -155,7 +160,7 @@ func (t *Tracker) mover() (k int, extra bool) {
 			continue
 		}
 		extra = false
-		if unlike := talker.voice.to(&heard); t.frames.now-t.newcomer.first > t.Steps(silentSeconds) && unlike < least {
+		if unlike := talker.voice.to(&heard); t.newcomerLasts() && unlike < least {
 			best, least = k, unlike
 		}
 	}

@@ -40,9 +40,9 @@ func (d *delays) spread(mics separator.MicSet) float32 { return d.to(&delays{}, 
 // mostlyLike reports whether two thirds of the microphones, and at least two
 // besides the first, have nearly the same delays as in other.
 func (d *delays) mostlyLike(other *delays, mics separator.MicSet) bool {
-	const nearly = 0.15 // of their spread
+	const nearly = 0.15 // of the smaller spread
 	first, alike := mics.First(), -1
-	tolerance := nearly * d.spread(mics)
+	tolerance := nearly * min(d.spread(mics), other.spread(mics))
 	for m := range d {
 		if gap := d[m] - d[first] - (other[m] - other[first]); mics.Has(m) && max(gap, -gap) <= tolerance {
 			alike++

@@ -119,7 +119,7 @@ func (t *take) paint(hops int) error {
 	}
 	samples := min(hops*t.Hop()*t.Mics, len(t.waiting))
 	if !t.designer.design() {
-		t.study.reset()
+		t.reset()
 		t.painted = -len(t.waiting) / t.Hop() / t.Mics // frames are numbered anew
 		t.designer.design()
 	}

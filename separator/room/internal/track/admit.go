@@ -16,9 +16,9 @@ const (
 	echoEvidence = 18
 	// Anyone may lean by this share of their delays' spread: about 10°.
 	leaning = 0.17
-	// After voiceProof frames won, about 6 s of speech, one person's voice at two
+	// After voiceProof frames won, about 8 s of speech, one person's voice at two
 	// seats mostly differs by less than sameVoice dB, and two people's seldom do.
-	voiceProof, sameVoice = 80, 3.3
+	voiceProof, sameVoice = 110, 2.8
 	// extraEvidence is what they need to be followed without an output.
 	extraEvidence = 20
 	// An empty seat wins up to this share of a neighbour's frames, from their echoes.

@@ -146,6 +146,10 @@ func (t *Tracker) mover() (k int, extra bool) {
 			return -1, false
 		}
 	}
+	against := t.newcomer.strength
+	if t.mics.Len() == separator.MinMics {
+		against = 0 // one delay is often mistaken, so any frame shows that a talker is still there
+	}
 	var heard voice
 	for f := range t.frames.since(t.newcomer.first) {
 		heard.add(f.power, f.trialWon)
@@ -156,7 +160,7 @@ func (t *Tracker) mover() (k int, extra bool) {
 		if talker.proof < min(provenEvidence, t.newcomer.strength) && !t.fresh(talker) {
 			return k, false
 		}
-		if !gone(t.wonSinceNewcomer(k), t.newcomer.strength) {
+		if !gone(t.wonSinceNewcomer(k), against) {
 			continue
 		}
 		extra = false

@@ -250,3 +250,32 @@ func TestAMicrophoneThatReturnsMovesNobody(t *testing.T) {
 		t.Errorf("the outputs held %+v, and then sources %v", before, after)
 	}
 }
+
+// The demo's voices are much alike, and each newcomer follows one who falls silent.
+func TestANewcomerAtTheTableIsNotTakenForOneWhoMoved(t *testing.T) {
+	demo, err := scene.Open("table")
+	if err != nil {
+		t.Fatal(err)
+	}
+	shape := separator.Shape{Rate: demo.Format().Rate, Mics: demo.Format().Channels, Sources: 4}
+	s, second := start(t, shape, separator.Params{}), make([]float32, shape.Rate*shape.Mics)
+	var first, last separator.Status
+	for elapsed := range 17 {
+		for rest := second; len(rest) > 0; {
+			frames, err := demo.Read(rest)
+			if err != nil {
+				t.Fatal(err)
+			}
+			rest = rest[frames*shape.Mics:]
+		}
+		if contract.Process(s, shape, second); elapsed == 3 {
+			s.Status(&first)
+		}
+	}
+	s.Status(&last)
+	for m, delay := range first.Talkers[0].Delays {
+		if now := last.Talkers[0].Delays[m]; math.Abs(float64(now-delay)) > 30e-6 || last.Talkers[2].Located == 0 {
+			t.Fatalf("output 1 went from %+v to %+v, and output 3 holds %+v", first.Talkers[0], last.Talkers[0], last.Talkers[2])
+		}
+	}
+}

@@ -124,6 +124,7 @@ func (t *Tracker) divide() {
 			simd.Blend(now, lingering, now, 1, fresh, grid.Tiny)
 			if talker := &t.Talkers[k]; f.won[k] > 0 && f.step >= talker.voiced {
 				talker.voice.add(now, f.won[k])
+				talker.addOwnedLevels(f, now, f.won[k])
 				talker.voiced = f.step + 1
 			}
 		}

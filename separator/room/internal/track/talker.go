@@ -59,7 +59,7 @@ func (t *Talker) credit(f *frame, won float32) {
 	simd.Affine(t.levels[:], 1-won/voiceFrames, t.levels[:], 0)
 }
 
-// addLevels takes one of the talker's onsets.
+// addLevels takes one of the talker's cells.
 func (t *Talker) addLevels(f *frame, band int16, weight float32) {
 	var powers [separator.MaxMics]float32
 	total, l := float32(grid.Tiny), band&(simd.Lanes-1)
@@ -70,6 +70,17 @@ func (t *Talker) addLevels(f *frame, band int16, weight float32) {
 		total += powers[m]
 	}
 	simd.Accumulate(t.levels[:], weight*f.power[band]/total, powers[:])
+}
+
+// addOwnedLevels takes the bands of a frame that are nearly all the talker's.
+// Onsets alone would leave out the lowest, where most of the power is.
+func (t *Talker) addOwnedLevels(f *frame, owned []float32, won float32) {
+	const nearlyAll, lowest = 0.9, 32 // bands
+	for band, power := range owned[:lowest] {
+		if power > nearlyAll*f.power[band] {
+			t.addLevels(f, int16(band), won)
+		}
+	}
 }
 
 // strayScatters is the misfit of an onset that is nobody's. It keeps a talker

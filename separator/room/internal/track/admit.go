@@ -84,7 +84,7 @@ func (t *Tracker) seat(k int) {
 		t.Talkers[i].lately = t.wonSinceNewcomer(i)
 	}
 	t.seats++
-	*talker = Talker{Seat: t.seats, Since: c.first / grid.StepsPerHop, Corrected: t.fresh(talker) || talker.proof < provenEvidence, place: talker.place, trail: c.delays, lastWon: c.first}
+	*talker = Talker{Seat: t.seats, Since: c.first / grid.StepsPerHop, Corrected: t.fresh(talker) || talker.proof < provenEvidence, place: talker.place, trail: c.delays, home: c.delays, lastWon: c.first}
 	talker.set(&c.place)
 	for i := range t.frames.ring {
 		t.frames.ring[i].won[k] = 0
@@ -126,6 +126,8 @@ func (t *Tracker) walker() *Talker {
 		talker := &t.Talkers[k]
 		unseen := min(float32(t.frames.now-talker.lastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := talker.delays.to(&t.newcomer.delays, t.mics) < leaning*talker.delays.spread(t.mics)+paceMargin*talker.pace*unseen
+		// A silent talker can be drawn away by a neighbour's echo.
+		reached = reached || talker.home.to(&t.newcomer.delays, t.mics) < leaning*talker.home.spread(t.mics)
 		// It may be the newcomer that has the wrong peak, so that needs time to show.
 		misplaced := t.newcomer.strength >= expectedEvidence && t.newcomerLasts() && t.newcomer.delays.mostlyLike(&talker.delays, t.mics)
 		if gone(t.wonSinceNewcomer(k), 0) && (reached || misplaced) {

@@ -23,7 +23,7 @@ func (t *Tracker) chooseMic(talker *Talker) {
 		}
 	}
 	gain := func(of *Talker, m int) float32 { return of.levels[m] / (of.levels[first] + grid.Tiny) }
-	if talker.Mic > first && t.mics.Has(talker.Mic) && gain(talker, talker.Mic) > ownMicPower/4 && gain(talker, talker.Mic) > gain(talker, best)/4 {
+	if talker.Mic > first && t.mics.Has(talker.Mic) && gain(talker, talker.Mic) > ownMicPower/2 && gain(talker, talker.Mic) > gain(talker, best)/4 {
 		return
 	}
 	near := talker.delays[first]-talker.delays[best] > float32(2*math.Pi*t.BandHz()*sooner)

@@ -15,6 +15,8 @@ const (
 	paceSeconds = 2
 	// voiceFrames are the frames won that a voice and its levels are averaged over.
 	voiceFrames = 200
+	// Levels are taken below 750 Hz. Higher up, a head's shadow is as deep as a close microphone's lead.
+	levelBands = 24
 )
 
 // Talker is one entry of the list.
@@ -31,6 +33,8 @@ type Talker struct {
 
 	place
 	trail   delays  // where they lately were
+	home    delays  // where they mostly were, over voiceFrames
+	dwelt   float32 // the frames in that
 	pace    float32 // delays' distance per second
 	travel  float32 // per step, in the sense of grid.Cue
 	proof   float32 // the strongest evidence that there has been
@@ -75,8 +79,8 @@ func (t *Talker) addLevels(f *frame, band int16, weight float32) {
 // addOwnedLevels takes the bands of a frame that are nearly all the talker's.
 // Onsets alone would leave out the lowest, where most of the power is.
 func (t *Talker) addOwnedLevels(f *frame, owned []float32, won float32) {
-	const nearlyAll, lowest = 0.9, 32 // bands
-	for band, power := range owned[:lowest] {
+	const nearlyAll = 0.9
+	for band, power := range owned[:levelBands] {
 		if power > nearlyAll*f.power[band] {
 			t.addLevels(f, int16(band), won)
 		}
@@ -129,6 +133,7 @@ func (t *Tracker) follow(k int, rival bool) {
 	if anew {
 		from = t.windowStart()
 	}
+	var news float32
 	t.locator.start(&talker.place, t.mics)
 	for f := range t.frames.since(from) {
 		odds := t.talkerOdds(k, f, rival)
@@ -137,13 +142,16 @@ func (t *Tracker) follow(k int, rival bool) {
 		}
 		if talker.credit(f, f.won[k]); f.step >= t.reviewed {
 			talker.lately += f.won[k]
+			news += f.won[k]
 		}
 		for i, o := range f.onsets {
 			if int(o.talker) != k {
 				continue
 			}
 			weight := f.won[k] * ownShare(odds[i])
-			talker.addLevels(f, o.band, weight)
+			if o.band < levelBands {
+				talker.addLevels(f, o.band, weight)
+			}
 			if anew {
 				weight += f.won[k] * t.scatter.unexplained(o.band, o.second)
 			}
@@ -158,8 +166,16 @@ func (t *Tracker) follow(k int, rival bool) {
 		talker.known = 0
 	}
 	if t.locator.fit(&talker.place, weight/(weight+followWeight)); anew {
-		talker.trail = talker.delays
+		talker.trail, talker.home = talker.delays, talker.delays
 	}
+	talker.dwell(news)
+}
+
+// dwell draws home towards the talker's place, for so many frames won there.
+func (t *Talker) dwell(frames float32) {
+	t.dwelt = min(t.dwelt+frames, voiceFrames)
+	share := frames / (t.dwelt + grid.Tiny)
+	simd.Blend(t.home[:], 1-share, t.home[:], share, t.delays[:], 0)
 }
 
 // measurePace finds how fast a talker walks. Sway goes nowhere, and hardly counts.

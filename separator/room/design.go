@@ -10,7 +10,7 @@ import (
 )
 
 // Steps of a refit: from the last answer, while the list is young, and from nothing.
-const usualSteps, youngSteps, firstSteps = 2, 5, 8
+const usualSteps, youngSteps, firstSteps = 3, 5, 8
 
 // designer turns a study's solutions into FIR filters.
 type designer struct {

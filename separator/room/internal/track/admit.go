@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// The evidence that a newcomer needs if more talkers were announced, and if not.
+	// The evidence that a newcomer needs at least if more talkers were announced, and if not.
 	expectedEvidence = 5
 	provenEvidence   = 10
 	// echoEvidence is what they need if they might be the room's echo.
@@ -45,6 +45,9 @@ func (t *Tracker) admit() bool {
 	needed := float32(provenEvidence)
 	if count == 0 || t.announced && count < t.Sources {
 		needed = expectedEvidence
+		for k := range t.Talkers { // the more they have said, the more chances their echoes have had
+			needed = max(needed, min(strayFrames*t.Talkers[k].dwelt, provenEvidence))
+		}
 	} else if count < t.Sources && t.likeEcho() {
 		needed = echoEvidence
 	}
@@ -54,6 +57,9 @@ func (t *Tracker) admit() bool {
 	k, extra := t.mistaken(), count < t.Sources
 	if k < 0 && !extra {
 		k, extra = t.mover()
+	}
+	if k < 0 && extra && count >= t.Sources {
+		k = t.rejoinTwins()
 	}
 	if k < 0 && extra && count < t.Listed() {
 		k, t.Talkers = count, t.Talkers[:count+1]
@@ -84,7 +90,7 @@ func (t *Tracker) seat(k int) {
 		t.Talkers[i].lately = t.wonSinceNewcomer(i)
 	}
 	t.seats++
-	*talker = Talker{Seat: t.seats, Since: c.first / grid.StepsPerHop, Corrected: t.fresh(talker) || talker.proof < provenEvidence, place: talker.place, trail: c.delays, home: c.delays, lastWon: c.first}
+	*talker = Talker{Seat: t.seats, Since: c.first / grid.StepsPerHop, Corrected: t.fresh(talker) || talker.proof < provenEvidence, place: talker.place, onsets: talker.onsets, trail: c.delays, home: c.delays, lastWon: c.first}
 	talker.set(&c.place)
 	for i := range t.frames.ring {
 		t.frames.ring[i].won[k] = 0

@@ -50,7 +50,7 @@ func (t *Tracker) weigh(c *candidate) {
 
 // improve seeks the candidate that was last weighed anew, in the frames that it won.
 func (t *Tracker) improve(c *candidate) {
-	c.known = 0
+	c.known, c.signed = 0, false
 	t.locator.start(&c.place, t.mics)
 	for f := range t.frames.since(t.windowStart()) {
 		for _, o := range f.onsets {
@@ -84,7 +84,7 @@ func (t *Tracker) propose(c *candidate) bool {
 	if worst == nil {
 		return false
 	}
-	c.known = 0
+	c.known, c.signed = 0, false
 	t.locator.start(&c.place, t.mics)
 	for f := range t.frames.since(worst.step - 1) {
 		if f.step > worst.step+1 {

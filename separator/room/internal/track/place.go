@@ -18,6 +18,7 @@ type place struct {
 	// by group and microphone.
 	matched []simd.Complex
 	mics    int
+	signed  bool // matched is a signature, and no longer follows the delays
 }
 
 // delays are in radians per band, by microphone.
@@ -56,7 +57,7 @@ func newPlace(g grid.Grid) place {
 }
 
 func (p *place) set(to *place) {
-	p.known, p.delays, p.gains = to.known, to.delays, to.gains
+	p.known, p.delays, p.gains, p.signed = to.known, to.delays, to.gains, to.signed
 	copy(p.matched, to.matched)
 }
 
@@ -87,6 +88,10 @@ func phases(delay float32) (first, next simd.Complex) {
 
 // match brings matched up to date, for the microphones in use.
 func (p *place) match(inUse separator.MicSet) {
+	if p.signed {
+		p.normalise(inUse)
+		return
+	}
 	var gains [separator.MaxMics]float32
 	for m := range p.mics {
 		if (inUse & p.known).Has(m) {

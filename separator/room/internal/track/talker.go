@@ -32,17 +32,19 @@ type Talker struct {
 	Bleed float32
 
 	place
-	trail   delays  // where they lately were
-	home    delays  // where they mostly were, over voiceFrames
-	dwelt   float32 // the frames in that
-	pace    float32 // delays' distance per second
-	travel  float32 // per step, in the sense of grid.Cue
-	proof   float32 // the strongest evidence that there has been
-	lastWon int
-	lately  float32 // frames won since the list last changed
-	voice   voice
-	voiced  int                        // the frames before this step are in it
-	levels  [separator.MaxMics]float32 // power at each microphone
+	trail    delays  // where they lately were
+	home     delays  // where they mostly were, over voiceFrames
+	dwelt    float32 // the frames in that
+	pace     float32 // delays' distance per second
+	travel   float32 // per step, in the sense of grid.Cue
+	proof    float32 // the strongest evidence that there has been
+	lastWon  int
+	lately   float32   // frames won since the list last changed
+	onsets   []float32 // by band: in the signature
+	contrast float32   // between two sorts of their frames
+	voice    voice
+	voiced   int                        // the frames before this step are in it
+	levels   [separator.MaxMics]float32 // power at each microphone
 }
 
 // Locate gives the talker's delays in seconds.
@@ -145,6 +147,9 @@ func (t *Tracker) follow(k int, rival bool) {
 			news += f.won[k]
 		}
 		for i, o := range f.onsets {
+			if talker.signed && f.step >= t.reviewed {
+				talker.imprint(f, o.band, f.won[k])
+			}
 			if int(o.talker) != k {
 				continue
 			}
@@ -157,6 +162,9 @@ func (t *Tracker) follow(k int, rival bool) {
 			}
 			t.locator.add(f, o.band, weight)
 		}
+	}
+	if talker.signed {
+		talker.normalise(t.mics)
 	}
 	weight := t.locator.weight
 	if weight == 0 || anew && weight < followWeight/2 {

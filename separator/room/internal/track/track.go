@@ -32,9 +32,11 @@ type Tracker struct {
 	odds      []float32 // of one frame's onsets
 
 	newcomer, rival candidate
-	seats           int // given out so far
-	reviewed        int // the frames before this step have been judged
-	doubted         int // from this step on, frames may hold someone who is not on the list
+	sorter          *sorter // nil unless talkers were announced
+	sorted          int     // the step at which twins were last sought
+	seats           int     // given out so far
+	reviewed        int     // the frames before this step have been judged
+	doubted         int     // from this step on, frames may hold someone who is not on the list
 }
 
 // New returns a Tracker that can describe the latest long frames. announced
@@ -47,7 +49,10 @@ func New(g grid.Grid, latest int, announced bool) *Tracker {
 		odds: make([]float32, mostOnsets), newcomer: candidate{place: newPlace(g)}, rival: candidate{place: newPlace(g)},
 	}
 	for range g.Listed() {
-		t.Talkers = append(t.Talkers, Talker{place: newPlace(g)})
+		t.Talkers = append(t.Talkers, Talker{place: newPlace(g), onsets: make([]float32, len(t.scatter))})
+	}
+	if announced {
+		t.sorter = newSorter(g, kept)
 	}
 	t.Reset()
 	return t
@@ -56,6 +61,7 @@ func New(g grid.Grid, latest int, announced bool) *Tracker {
 // Reset empties the list, and starts a new stream.
 func (t *Tracker) Reset() {
 	t.frames.reset()
+	t.sorted = 0
 	t.Talkers, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Talkers[:0], 0, 0, 0, 0
 }
 
@@ -115,6 +121,7 @@ func (t *Tracker) judge() {
 		t.measurePace(talker, t.frames.now-t.reviewed)
 	}
 	t.recognise()
+	t.seekTwins()
 }
 
 // classify finds the two talkers that fit each onset best, from a step on.

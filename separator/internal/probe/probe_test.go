@@ -86,3 +86,21 @@ func TestATinyArrayOrANoisyChannelStillShowsDelays(t *testing.T) {
 		}
 	}
 }
+
+// Their delays are opposite, so over time the phases cancel.
+func TestTalkersWhoFaceEachOtherStillShowDelays(t *testing.T) {
+	spec := scene.Spec{Rate: 8000, Mics: 2, Sources: 2, Duration: 12 * time.Second, Seed: 4}
+	voice := contract.Build(t, spec).Sources[0]
+	samples, later := make([]float32, 2*len(voice)), 3*spec.Rate/4
+	for i := later + 1; i < len(voice); i++ {
+		samples[2*i] = voice[i] + 0.5*(voice[i-later]+voice[i-later-1])
+		samples[2*i+1] = 0.5*(voice[i]+voice[i-1]) + voice[i-later]
+	}
+	p := New(spec.Rate, spec.Mics)
+	p.Feed(samples[:2*3*spec.Rate])
+	for block := range slices.Chunk(samples[2*3*spec.Rate:], spec.Rate) {
+		if p.Feed(block); !p.Verdict().Delays || p.Verdict().Symmetric {
+			t.Fatalf("got %+v", p.Verdict())
+		}
+	}
+}

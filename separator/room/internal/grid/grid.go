@@ -65,8 +65,11 @@ func (g Grid) Groups() int { return min(g.Size/2/Bins/simd.Lanes, 3*fineGroups) 
 // power. Talkers are tracked there, and each bin gets a filter of its own.
 func (g Grid) Fine() int { return min(g.Groups(), fineGroups) }
 
-// Cue is what the list of talkers says of one long frame, by talker.
+// Cue is what the list of talkers says of one long frame.
 type Cue struct {
+	Clear []float32 // by band: near 1 where the sound stands clear of steady noise
+
+	// By talker.
 	Shares [][]float32                // of the power in each band
 	Speech [separator.MaxMics]float32 // 1 if they speak, and 0 if not
 	Travel [separator.MaxMics]float32 // how far they walk; 1 is far enough to be told from where they were

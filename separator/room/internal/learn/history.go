@@ -47,13 +47,13 @@ func newHistory(g layout, slots int) *history {
 		h.spectra = append(h.spectra, grid.Rows[simd.Complex](kept, slots*g.Mics))
 	}
 	h.spectra = append(h.spectra, h.spectra[:guideGroups]...)
-	rows := grid.Rows[float32](slots*(3*g.Listed()+1), bands)
+	rows := grid.Rows[float32](slots*(3*g.Listed()+2), bands)
 	take := func(count int) (taken [][]float32) {
 		taken, rows = rows[:count], rows[count:]
 		return taken
 	}
 	for range slots {
-		h.frames = append(h.frames, frame{Cue: grid.Cue{Shares: take(g.Listed())}, power: take(1)[0], shares: take(g.Listed()), weights: take(g.Listed())})
+		h.frames = append(h.frames, frame{Cue: grid.Cue{Shares: take(g.Listed()), Clear: take(1)[0]}, power: take(1)[0], shares: take(g.Listed()), weights: take(g.Listed())})
 	}
 	return h
 }

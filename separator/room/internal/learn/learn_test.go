@@ -42,8 +42,8 @@ func (b bench) turn(talker int, measured bool) {
 	for number := first; number < end; number++ {
 		cue := b.Cue(number)
 		cue.Speech[talker], cue.Speech[1-talker] = 1, 0
-		for band := range cue.Shares[0] {
-			cue.Shares[talker][band], cue.Shares[1-talker][band] = 0.8, 0.2
+		for band := range cue.Clear {
+			cue.Clear[band], cue.Shares[talker][band], cue.Shares[1-talker][band] = 1, 0.8, 0.2
 		}
 	}
 	b.Sweep(measured, end)

@@ -15,7 +15,7 @@ const (
 	// leastGuided is added where a guide measures too, so that the guide can.
 	leastGuided = 0.12
 	// A cell's weight grows as it gets quieter, down to quietShare of its band's usual power.
-	quietShare = 0.03
+	quietShare = 0.1
 )
 
 // measure finds each talker's power in one group of the pending frames, by the
@@ -100,6 +100,8 @@ func (l *Learner) weigh(f *frame, measured bool) {
 	normalise(weights, sum)
 	simd.Blend(quiet, 1, f.power, quietShare, l.history.usual, 0)
 	simd.InverseRoot(quiet, quiet, grid.Tiny)
+	copy(guided(f.Clear), f.Clear)
+	simd.Product(quiet, quiet, f.Clear)
 	for k, weight := range weights {
 		simd.Affine(scratch, -1/purity, weight, 1+1/purity)
 		simd.Quotient(weight, weight, scratch)

@@ -15,6 +15,8 @@ const (
 	placeError, middleBand = 0.15, 80
 	// leastPrior is left to a talker who has none of the voiced bands.
 	leastPrior = 2e-4
+	// A band is half clear at noiseMargin times the least that the noise has been.
+	noiseMargin = 3
 	// A talker counts as speaking for so many steps after a frame that they won.
 	hangover = 20
 )
@@ -129,6 +131,8 @@ func (t *Tracker) divide() {
 	}
 }
 
+const inFrameSum = grid.StepsPerFrame * 3 / 8
+
 // inFrame weighs the short frames that make up a long one, as its window does.
 var inFrame = func() (weights [grid.StepsPerFrame - 1]float32) {
 	for i := range weights {
@@ -151,6 +155,9 @@ func (t *Tracker) Share(dst *grid.Cue, frame int) {
 		simd.Accumulate(total, 1, shares)
 		dst.Travel[k] = t.Talkers[k].travel * grid.StepsPerHop
 	}
+	simd.Blend(dst.Clear[:len(total)], 1, total, noiseMargin*inFrameSum, t.frames.noise, 0)
+	simd.Quotient(dst.Clear[:len(total)], total, dst.Clear)
+	extend(dst.Clear, len(total))
 	for k := range t.Talkers {
 		simd.Quotient(dst.Shares[k][:len(total)], dst.Shares[k], total)
 		extend(dst.Shares[k], len(total))

@@ -8,8 +8,8 @@ import (
 const (
 	// travelCost is how fast a walker's past goes stale, per unit of grid.Cue.Travel.
 	travelCost = 0.1
-	// With smoothFrames of evidence, a bin's covariance takes a quarter of its neighbour's.
-	smoothFrames = 3.5
+	// With smoothFrames of evidence, a bin's covariance takes half of its neighbour's.
+	smoothFrames = 2.2
 )
 
 // talker is all that has been learnt of one talker.
@@ -138,11 +138,10 @@ func smooth(covariances []simd.Complex, packed int, sums *tally, level *simd.Rea
 	count := len(covariances) / packed
 	for i, mass := range &sums.mass {
 		frames := mass * mass / (sums.square[i] + grid.Tiny) / smoothFrames
-		root := 1 / (1 + frames*frames)
-		share[i] = root * root
+		share[i] = 1 / (1 + frames*frames)
 		scale[i], most = level[i]*float32(count)/(mass+grid.Tiny), max(most, share[i])
 	}
-	if count == 1 || most < 0.01 {
+	if count == 1 || most < 0.02 {
 		simd.Scale(covariances, covariances, &scale)
 		return
 	}

@@ -4,3 +4,5 @@ package simd
 
 // Every arm64 processor has NEON.
 var fast = true
+
+var wide = false

@@ -452,6 +452,9 @@ loop5:
 done5:
 	RET
 
+TEXT ·mulAddWide(SB), NOSPLIT, $0-32
+	JMP ·mulAddAsm(SB)
+
 TEXT ·scaleAsm(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
@@ -477,6 +480,9 @@ loop5:
 	BLT loop5
 done5:
 	RET
+
+TEXT ·scaleWide(SB), NOSPLIT, $0-32
+	JMP ·scaleAsm(SB)
 
 TEXT ·addWeightedAsm(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R0
@@ -506,6 +512,9 @@ loop5:
 	BLT loop5
 done5:
 	RET
+
+TEXT ·addWeightedWide(SB), NOSPLIT, $0-32
+	JMP ·addWeightedAsm(SB)
 
 TEXT ·compressAsm(SB), NOSPLIT, $0-20
 	MOVD x+0(FP), R0
@@ -924,6 +933,9 @@ done64:
 	BLT loop6
 done6:
 	RET
+
+TEXT ·addCovarianceWide(SB), NOSPLIT, $0-40
+	JMP ·addCovarianceAsm(SB)
 
 TEXT ·factorAsm(SB), NOSPLIT, $0-24
 	MOVW $0x3f800000, R16 // 1

@@ -106,8 +106,13 @@ func mul(dst, a, b pointer, size int) {
 //go:noescape
 func mulAddAsm(dst, a, b pointer, size int)
 
+//go:noescape
+func mulAddWide(dst, a, b pointer, size int)
+
 func mulAdd(dst, a, b pointer, size int) {
-	if fast {
+	if wide {
+		mulAddWide(dst, a, b, size)
+	} else if fast {
 		mulAddAsm(dst, a, b, size)
 	} else {
 		mulAddGo(dst, a, b, size)
@@ -117,8 +122,13 @@ func mulAdd(dst, a, b pointer, size int) {
 //go:noescape
 func scaleAsm(dst, a, s pointer, size int)
 
+//go:noescape
+func scaleWide(dst, a, s pointer, size int)
+
 func scale(dst, a, s pointer, size int) {
-	if fast {
+	if wide {
+		scaleWide(dst, a, s, size)
+	} else if fast {
 		scaleAsm(dst, a, s, size)
 	} else {
 		scaleGo(dst, a, s, size)
@@ -128,8 +138,13 @@ func scale(dst, a, s pointer, size int) {
 //go:noescape
 func addWeightedAsm(dst, a, s pointer, size int)
 
+//go:noescape
+func addWeightedWide(dst, a, s pointer, size int)
+
 func addWeighted(dst, a, s pointer, size int) {
-	if fast {
+	if wide {
+		addWeightedWide(dst, a, s, size)
+	} else if fast {
 		addWeightedAsm(dst, a, s, size)
 	} else {
 		addWeightedGo(dst, a, s, size)
@@ -194,8 +209,13 @@ func addPower(dst, rows, x, gain pointer, size, width int) {
 //go:noescape
 func addCovarianceAsm(dst, frames, weights pointer, size, span int)
 
+//go:noescape
+func addCovarianceWide(dst, frames, weights pointer, size, span int)
+
 func addCovariance(dst, frames, weights pointer, size, span int) {
-	if fast {
+	if wide {
+		addCovarianceWide(dst, frames, weights, size, span)
+	} else if fast {
 		addCovarianceAsm(dst, frames, weights, size, span)
 	} else {
 		addCovarianceGo(dst, frames, weights, size, span)

@@ -7,12 +7,14 @@ import (
 	"testing"
 )
 
-// TestMain runs everything twice where there is assembly: with it, and without.
+// TestMain runs everything on each set of kernels that the processor has.
 func TestMain(m *testing.M) {
 	code := m.Run()
-	if code == 0 && fast {
-		fast = false
-		code = m.Run()
+	for _, path := range []*bool{&wide, &fast} {
+		if code == 0 && *path {
+			*path = false
+			code = m.Run()
+		}
 	}
 	os.Exit(code)
 }

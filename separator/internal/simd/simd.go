@@ -1,7 +1,7 @@
 // Package simd does float32 arithmetic on eight lanes at once, one lane per
-// frequency bin. It runs AVX2 and FMA kernels where the processor has them, NEON
-// on arm64, and portable Go elsewhere or with the build tag purego. They agree to
-// rounding. All three are written by the program in gen, where each kernel is described.
+// frequency bin. It runs AVX2 and FMA kernels where the processor has them, some
+// with AVX-512, NEON on arm64, and portable Go elsewhere or with the build tag purego.
+// They agree to rounding. All are written by the program in gen, where each kernel is described.
 //
 // Only constructors allocate. Slices may be longer than the stated length, and one
 // that is shorter is a bug that panics before any kernel runs.

@@ -66,17 +66,24 @@ func generate() (map[string][]byte, error) {
 	portable := start("kernels_portable.go", "", clause+`import "unsafe"`)
 	with, without := start("kernels_asm.go", "(amd64 || arm64) && !purego", clause), start("kernels_noasm.go", "!(amd64 || arm64) || purego", clause)
 	for _, k := range slices.Concat(floatKernels, complexKernels, packedKernels, fourierKernels()) {
-		writeAVX2(amd64, k)
+		writeAMD64(amd64, k.name+"Asm", k, false)
 		writeNEON(arm64, k)
 		writeGo(portable, k)
 		var names []string
-		parameters, _ := k.frame()
+		parameters, size := k.frame()
 		for _, p := range parameters {
 			names = append(names, p.name)
 		}
 		arguments := strings.Join(names, ", ")
 		with.line("//go:noescape\nfunc %sAsm(%s)\n", k.name, k.parameters)
-		with.line("func %[1]s(%[2]s) {\nif fast {\n%[1]sAsm(%[3]s)\n} else {\n%[1]sGo(%[3]s)\n}\n}\n", k.name, k.parameters, arguments)
+		first := ""
+		if body, wins := wideKernels[k.name]; wins {
+			writeAMD64(amd64, k.name+"Wide", kernel{k.name, k.parameters, body}, true)
+			arm64.line("\nTEXT ·%sWide(SB), NOSPLIT, $0-%d\n\tJMP ·%[1]sAsm(SB)", k.name, size)
+			with.line("//go:noescape\nfunc %sWide(%s)\n", k.name, k.parameters)
+			first = fmt.Sprintf("if wide {\n%sWide(%s)\n} else ", k.name, arguments)
+		}
+		with.line("func %[1]s(%[2]s) {\n%[4]sif fast {\n%[1]sAsm(%[3]s)\n} else {\n%[1]sGo(%[3]s)\n}\n}\n", k.name, k.parameters, arguments, first)
 		without.line("func %[1]s(%[2]s) { %[1]sGo(%[3]s) }\n", k.name, k.parameters, arguments)
 	}
 	texts := map[string][]byte{}

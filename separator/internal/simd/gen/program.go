@@ -50,6 +50,10 @@ const (
 	opZipLowPairs
 	opZipHighPairs
 
+	// For AVX-512, where a vector is a simd.Complex.
+	opLoadTwice // the simd.Real at a place, in both halves
+	opTimesI
+
 	// Across lanes, for Go: the four floats at the first place go to lane n of the others.
 	opScatter
 )
@@ -62,6 +66,7 @@ type register struct {
 	base        string // the parameter that a pointer points into
 	first, last int    // the instructions between which it lives
 	physical    int
+	wide        bool // of 512 bits
 }
 
 // place is the address pointer+index+offset. index may be nil.

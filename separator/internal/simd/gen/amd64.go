@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // R15 is kept for the translation's own use.
@@ -18,6 +19,8 @@ func amd64Name(r *register) string {
 	switch {
 	case r == nil:
 		return ""
+	case r.vector && r.wide:
+		return fmt.Sprint("Z", r.physical)
 	case r.vector:
 		return fmt.Sprint("Y", r.physical)
 	}
@@ -32,18 +35,25 @@ func amd64Address(a place) string {
 	return address
 }
 
-func writeAVX2(l *listing, k kernel) {
+// writeAMD64 writes a kernel for AVX2, or with wide for AVX-512.
+func writeAMD64(l *listing, name string, k kernel, wide bool) {
 	p := record(k, false)
 	p.allocate(len(amd64Integers), 16)
+	for _, r := range p.registers {
+		r.wide = wide
+	}
 	_, size := k.frame()
-	l.line("\nTEXT ·%sAsm(SB), NOSPLIT, $0-%d", k.name, size)
+	l.line("\nTEXT ·%s(SB), NOSPLIT, $0-%d", name, size)
+	if slices.ContainsFunc(p.code, func(in instruction) bool { return in.op == opTimesI }) {
+		l.line("\tMOVL $0x80000000, R15\n\tVPBROADCASTD R15, Y31 // the signs of the real parts")
+	}
 	for _, in := range p.code {
-		translateAVX2(l, in)
+		translateAMD64(l, in)
 	}
 	l.line("\tVZEROUPPER\n\tRET")
 }
 
-func translateAVX2(l *listing, in instruction) {
+func translateAMD64(l *listing, in instruction) {
 	dst, a, b := amd64Name(in.dst), amd64Name(in.a), amd64Name(in.b)
 	var address string
 	if in.places != nil {
@@ -87,6 +97,10 @@ func translateAVX2(l *listing, in instruction) {
 		l.line("\tVPERMILPS $0x1b, %s, %s\n\tVPERM2F128 $1, %[2]s, %[2]s, %[2]s", a, dst)
 	case opLoadHalves:
 		l.line("\tVMOVUPS %s, X%d\n\tVINSERTF128 $1, %s, %s, %[4]s", address, in.dst.physical, amd64Address(in.places[1]), dst)
+	case opLoadTwice:
+		l.line("\tVBROADCASTF32X8 %s, %s", address, dst)
+	case opTimesI:
+		l.line("\tVSHUFF64X2 $0x4e, %s, %[1]s, %s\n\tVXORPS Z31, %[2]s, %[2]s", a, dst)
 	default:
 		l.line("\t%s %s, %s, %s", avx2Arithmetic[in.op], b, a, dst)
 	}

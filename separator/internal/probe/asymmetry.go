@@ -80,7 +80,7 @@ func (m *measurement) fade() { m.sum, m.variance = memory*m.sum, memory*memory*m
 func (m *measurement) deviation() float64 { return math.Sqrt(m.variance) }
 
 func newAsymmetry(mics int) asymmetry {
-	pairs := mics * (mics - 1) / 2
+	pairs := simd.Packed(mics - 1)
 	return asymmetry{mics: mics, now: make([]simd.Complex, pairs), earlier: make([]simd.Complex, lines*pairs), below: make([]simd.Complex, lineGap*pairs)}
 }
 
@@ -96,7 +96,7 @@ func (a *asymmetry) add(line int, products []simd.Complex) {
 		scale[l] = 1 / (trace + faint)
 	}
 	for row := 1; row < a.mics; row++ {
-		simd.Scale(a.now[row*(row-1)/2:][:row], products[simd.Packed(row):], &scale)
+		simd.Scale(a.now[simd.Packed(row-1):][:row], products[simd.Packed(row):], &scale)
 	}
 	pairs := len(a.now)
 	earlier, below := a.earlier[line*pairs:][:pairs], a.below[line%lineGap*pairs:][:pairs]
@@ -117,13 +117,13 @@ func (a *asymmetry) judge(v *Verdict) {
 	if !known {
 		return
 	}
+	inPhaseWithin := within < max(delayedWithin, 3*withinDoubt)
 	v.Asymmetry = max(share, 0)
-	v.Symmetric = share < max(delayed, doubt) && math.Abs(share)+doubt < overlooked && within < max(delayedWithin, 3*withinDoubt)
+	v.Symmetric = share < max(delayed, doubt) && math.Abs(share)+doubt < overlooked && inPhaseWithin
 	switch {
 	case share > delayed && share > 6*doubt, within > max(delayedWithin, 6*withinDoubt):
 		v.Decided, v.Delays = true, true
-	case within > max(delayedWithin, 3*withinDoubt):
-	case a.frames >= leastSymmetric && share < max(delayed, 2*doubt) && math.Abs(share)+3*doubt < overlooked:
+	case a.frames >= leastSymmetric && inPhaseWithin && share < max(delayed, 2*doubt) && math.Abs(share)+3*doubt < overlooked:
 		v.Decided, v.Delays = true, false
 	}
 }

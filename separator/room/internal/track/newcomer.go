@@ -48,10 +48,15 @@ func (t *Tracker) weigh(c *candidate) {
 	c.strength *= max(distinct, 0)
 }
 
-// improve seeks the candidate that was last weighed anew, in the frames that it won.
-func (t *Tracker) improve(c *candidate) {
+// seekAnew starts a fit that owes nothing to the place that c held.
+func (t *Tracker) seekAnew(c *candidate) {
 	c.known, c.signed = 0, false
 	t.locator.start(&c.place, t.mics)
+}
+
+// improve seeks the candidate that was last weighed anew, in the frames that it won.
+func (t *Tracker) improve(c *candidate) {
+	t.seekAnew(c)
 	for f := range t.frames.since(t.windowStart()) {
 		for _, o := range f.onsets {
 			if o.trial < o.best || f.trialWon > 0 {
@@ -84,8 +89,7 @@ func (t *Tracker) propose(c *candidate) bool {
 	if worst == nil {
 		return false
 	}
-	c.known, c.signed = 0, false
-	t.locator.start(&c.place, t.mics)
+	t.seekAnew(c)
 	for f := range t.frames.since(worst.step - 1) {
 		if f.step > worst.step+1 {
 			break

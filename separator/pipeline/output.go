@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/record"
 )
@@ -16,6 +17,7 @@ type chunk struct {
 	sources, latency, plainLatency int
 	counting                       bool // sources may yet grow
 	heard                          separator.MicSet
+	history                        activity.History
 }
 
 // output writes and scores a Job's chunks, in a goroutine of its own.
@@ -115,7 +117,7 @@ func (o *output) write(c *chunk) (err error) {
 			return err
 		}
 	}
-	o.files.Hear(c.heard)
+	o.files.Hear(c.heard, &c.history)
 	if err := o.files.WriteOutputs(o.written, c.Out[early*int64(format.Channels):], c.sources); err != nil {
 		return err
 	}
@@ -143,7 +145,7 @@ func (o *output) close(r *Report) error {
 	if o.files == nil {
 		return o.err()
 	}
-	o.files.Hear(heardIn(&r.Status))
+	o.files.Hear(heardIn(&r.Status), new(activity.History))
 	err := cmp.Or(o.err(), o.files.Close(o.written))
 	r.Frames, r.Sources, r.Files, r.SetAside = o.written, o.sources, o.files.Paths, o.files.SetAside()
 	r.Turns, r.Clipped = appendTurns(nil, o.files.Turns()), o.files.Clipped()

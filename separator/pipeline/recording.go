@@ -47,6 +47,7 @@ func (s *Session) StartRecording(to Folder) error {
 	}
 	target := to.target()
 	target.Input, target.Counting = true, s.controls.order.Load().params.Sources == 0
+	target.Width = width
 	if names := slot.names.Load(); names != nil && to.Names == (Names{}) {
 		target.Names = labels.Names(*names)
 	}

@@ -119,6 +119,7 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 			var status separator.Status
 			c.Status(&status)
 			next.heard = heardIn(&status)
+			c.History(&next.history)
 		}
 		return out.send(next)
 	}

@@ -22,6 +22,9 @@ const (
 	streamBlocks = 15 * blocksPerSecond // a recogniser may load its model before it reads
 )
 
+// width is the channels of a Session's outputs, of which any number may come into use.
+const width = separator.MaxMics
+
 // Start starts a Session. Nothing is written unless it succeeds.
 func Start(c Config) (*Session, error) {
 	s, err := newSession(c)
@@ -45,7 +48,7 @@ func newSession(c Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.config = chain.Config{Rate: s.format.Rate, Mics: s.format.Channels, Live: true, Standby: c.Watch}
+	s.config = chain.Config{Rate: s.format.Rate, Mics: s.format.Channels, Width: width, Live: true, Standby: c.Watch}
 	params := cloneParams(c.Params)
 	ch, err := chain.New(s.config, params)
 	if err != nil {
@@ -70,8 +73,8 @@ func (s *Session) openInput(c Config) (input, error) {
 		return nil, errors.New("a session needs one input: set either Capture or Take")
 	case c.Duration < 0:
 		return nil, fmt.Errorf("a duration of %v is out of range: give one above 0", c.Duration)
-	case c.Separated && (c.Take == nil || c.Take.references == nil || c.Take.references.Format().Channels > c.Take.picker.mics()):
-		return nil, errors.New("a separated take needs its outputs as references, and no more of them than microphones")
+	case c.Separated && (c.Take == nil || c.Take.references == nil):
+		return nil, errors.New("a separated take needs its outputs as references")
 	case c.Take != nil:
 		return s.openPlayer(c)
 	}
@@ -102,7 +105,7 @@ func (s *Session) openPlayer(c Config) (input, error) {
 
 func (s *Session) watch(c Config) {
 	if c.Watch || c.Estimate {
-		config := meter.Config{Format: s.format, Queue: handoff.NewQueue(watchBlocks, s.blockSizes())}
+		config := meter.Config{Format: s.format, Width: width, Queue: handoff.NewQueue(watchBlocks, s.blockSizes())}
 		if s.take != nil && !c.Separated {
 			config.Simulation, config.References = s.take.simulation, s.references
 		}
@@ -110,7 +113,7 @@ func (s *Session) watch(c Config) {
 	}
 	if c.Watch {
 		s.tap.queue = handoff.NewQueue(watchBlocks, s.soundSizes())
-		s.timeline = newTimeline(s.format, handoff.NewQueue(watchBlocks, handoff.Sizes{Out: s.soundSizes().Out}))
+		s.timeline = newTimeline(audio.Format{Rate: s.format.Rate, Channels: width}, handoff.NewQueue(watchBlocks, handoff.Sizes{Out: s.soundSizes().Out}))
 	}
 }
 
@@ -142,14 +145,13 @@ func (s *Session) newWorker(c Config, in input, ch *chain.Chain) *worker {
 }
 
 func (s *Session) newMixer() *listen.Mixer {
-	return listen.NewMixer(s.format.Rate, s.format.Channels, int(s.format.Frames(separator.MaxLookahead)))
+	return listen.NewMixer(s.format.Rate, s.format.Channels, width, int(s.format.Frames(separator.MaxLookahead)))
 }
 
 func (s *Session) blockFrames() int { return s.format.Rate / blocksPerSecond }
 
 func (s *Session) soundSizes() handoff.Sizes {
-	samples := s.blockFrames() * s.format.Channels
-	return handoff.Sizes{In: samples, Out: samples}
+	return handoff.Sizes{In: s.blockFrames() * s.format.Channels, Out: s.blockFrames() * width}
 }
 
 func (s *Session) blockSizes() handoff.Sizes {

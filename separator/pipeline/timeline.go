@@ -81,7 +81,7 @@ func (t *timeline) drain() {
 		if b.Epoch != t.epoch {
 			t.detector, t.epoch = turns.NewLive(t.format), b.Epoch
 		}
-		t.detector.Hear(b.Heard)
+		t.detector.Hear(b.Heard, &b.History)
 		t.detector.Feed(b.At-int64(b.Latency), b.Out[:b.Frames*t.format.Channels], b.Sources)
 		t.queue.Pop()
 	}

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"unbraid/separator"
+	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/handoff"
 	"unbraid/separator/pipeline/internal/meter"
 )
@@ -49,7 +50,7 @@ func (s *Session) Snapshot(dst *Snapshot) {
 type tap struct {
 	mu    sync.Mutex
 	queue *handoff.Queue // or nil
-	taken int            // samples of its first block
+	taken int            // frames of its first block
 }
 
 // ReadTap takes the next frames for display, and returns their number; 0 means
@@ -57,24 +58,35 @@ type tap struct {
 // as they came, but finite, and the outputs followed by silent channels. Frames
 // that are not taken within about a second are lost. It needs Config.Watch.
 func (s *Session) ReadTap(inputs, outputs []float32) (frames int) {
+	return s.readTap(inputs, outputs, s.format.Channels)
+}
+
+// ReadWideTap is ReadTap with separator.MaxMics channels in outputs, so that it
+// also gives those that outnumber the microphones.
+func (s *Session) ReadWideTap(inputs, outputs []float32) (frames int) {
+	return s.readTap(inputs, outputs, width)
+}
+
+func (s *Session) readTap(inputs, outputs []float32, channels int) (frames int) {
 	t, mics := &s.tap, s.format.Channels
 	if t.queue == nil {
 		return 0
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	room, filled := min(len(inputs), len(outputs))/mics*mics, 0
-	for b := t.queue.Front(); b != nil && filled < room; b = t.queue.Front() {
-		n := copy(inputs[filled:room], b.In[t.taken:b.Frames*mics])
-		copy(outputs[filled:filled+n], b.Out[t.taken:])
-		filled += n
-		if t.taken += n; t.taken == b.Frames*mics {
+	room := min(len(inputs)/mics, len(outputs)/channels)
+	for b := t.queue.Front(); b != nil && frames < room; b = t.queue.Front() {
+		n := min(room-frames, b.Frames-t.taken)
+		copy(inputs[frames*mics:], b.In[t.taken*mics:][:n*mics])
+		chain.Narrow(outputs[frames*channels:], b.Out[t.taken*width:][:n*width], width, channels)
+		frames += n
+		if t.taken += n; t.taken == b.Frames {
 			t.taken = 0
 			t.queue.Pop()
 		}
 	}
-	zeroNonFinite(inputs[:filled])
-	return filled / mics
+	zeroNonFinite(inputs[:frames*mics])
+	return frames
 }
 
 // Background is the talker of a solo take in which nobody talks. Two seconds

@@ -6,6 +6,7 @@ import (
 
 	"unbraid/audio"
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/handoff"
 	"unbraid/separator/pipeline/internal/listen"
@@ -71,6 +72,7 @@ type worker struct {
 	resets    int64
 	statusDue int64
 	heard     separator.MicSet
+	history   activity.History
 
 	block         handoff.Block // as read
 	signals       chain.Signals
@@ -151,7 +153,11 @@ func (w *worker) process(in []float32) {
 	w.separate(in, references)
 	b := handoff.Block{
 		At: s.frames, Frames: frames, Epoch: w.resets,
-		In: in, Out: w.signals.Out[:n], Sources: s.Sources, Latency: s.Latency, Heard: w.heard,
+		In: in, Out: w.signals.Out[:frames*width], Sources: s.Sources, Latency: s.Latency, Heard: w.heard,
+	}
+	if w.separated == 0 {
+		w.chain.History(&w.history)
+		b.History = w.history
 	}
 	if speaker := *w.controls.speaker.Load(); speaker != nil {
 		w.play(speaker, w.mixer, Listen(w.controls.listen.Load()), frames)
@@ -169,7 +175,7 @@ func (w *worker) process(in []float32) {
 		w.timeline.queue.Offer(placed)
 	}
 	if w.meter != nil {
-		b.In, b.Out, b.References, b.Latency = w.signals.Clean[:n], w.signals.Plain[:n], references, s.PlainLatency
+		b.In, b.Out, b.References, b.Latency = w.signals.Clean[:n], w.signals.Plain[:len(b.Out)], references, s.PlainLatency
 		w.meter.Offer(b, w.chain)
 	}
 	s.frames += int64(frames)
@@ -183,8 +189,9 @@ func (w *worker) separate(in, references []float32) {
 		return
 	}
 	zeroNonFinite(w.signals.Clean[:copy(w.signals.Clean, in)])
-	chain.Widen(w.signals.Out[:len(in)], references, w.format.Channels, w.separated)
-	copy(w.signals.Plain, w.signals.Out[:len(in)])
+	out := w.signals.Out[:len(in)/w.format.Channels*width]
+	chain.Widen(out, references, width, w.separated)
+	copy(w.signals.Plain, out)
 }
 
 // separatedState stands in for the state of a chain that does not run.

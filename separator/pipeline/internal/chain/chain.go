@@ -6,14 +6,15 @@ import (
 	"math"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/internal/probe"
 	"unbraid/separator/pipeline/internal/condition"
 )
 
 const fadeSeconds = 0.04
 
-// Signals are where Process puts its results. Each has a channel for every
-// microphone; the outputs come first, and the channels after them are silent.
+// Signals are where Process puts its results. Plain and Out have
+// Config.Width channels; the outputs come first, and the others are silent.
 type Signals struct {
 	Clean []float32 // the microphones as the method hears them
 	Plain []float32 // the method's own outputs; may be nil
@@ -67,7 +68,7 @@ func New(config Config, p *separator.Params) (*Chain, error) {
 		config: config, params: p, engine: engine, heard: engine.lanes[len(engine.lanes)-1],
 		conditioner: condition.New(config.Rate, config.Mics),
 		probe:       probe.New(config.Rate, config.Mics),
-		guard:       newGuard(config.Rate, config.Mics),
+		guard:       newGuard(config.Rate, config.Mics, config.width()),
 		inUse:       separator.AllMics(config.Mics),
 		fade:        make([]float32, int(fadeSeconds*float64(config.Rate))),
 	}
@@ -79,18 +80,19 @@ func New(config Config, p *separator.Params) (*Chain, error) {
 
 // Process separates the interleaved frames of src.
 func (c *Chain) Process(dst Signals, src []float32) {
-	mics := c.config.Mics
+	mics, wide := c.config.Mics, c.config.width()
 	for at := 0; at+mics <= len(src); {
 		frames, ticked := c.conditioner.Process(dst.Clean[at:], src[at:])
 		end := at + frames*mics
-		clean, out := dst.Clean[at:end], dst.Out[at:end]
+		from, to := at/mics*wide, end/mics*wide
+		clean, out := dst.Clean[at:end], dst.Out[from:to]
 		if c.probes() {
 			c.probe.Feed(clean)
 		}
 		c.runLanes(clean, frames)
 		if dst.Plain != nil {
 			l, _ := c.front()
-			Widen(dst.Plain[at:end], l.plain, mics, l.width)
+			Widen(dst.Plain[from:to], l.plain, wide, l.width)
 		}
 		width := c.mix(out)
 		c.guard.process(out, clean, width)
@@ -132,19 +134,19 @@ func (c *Chain) understudy() *lane {
 
 // mix writes what is heard to out, and returns the channels that may have sound.
 func (c *Chain) mix(out []float32) int {
-	mics := c.config.Mics
+	wide := c.config.width()
 	if c.rehearsal.ticks > 0 {
-		c.rehearsal.compare(c.leaving, c.heard, len(out)/mics)
-		Widen(out, c.leaving.out, mics, c.leaving.width)
+		c.rehearsal.compare(c.leaving, c.heard, len(out)/wide)
+		Widen(out, c.leaving.out, wide, c.leaving.width)
 		return c.leaving.width
 	}
-	Widen(out, c.heard.out, mics, c.heard.width)
+	Widen(out, c.heard.out, wide, c.heard.width)
 	if c.leaving == nil {
 		return c.heard.width
 	}
 	width := max(c.heard.width, c.leaving.width)
-	for f := 0; f*mics < len(out) && c.fadeAt < len(c.fade); f++ {
-		weight, frame := c.fade[max(c.fadeAt, 0)], out[f*mics:][:width]
+	for f := 0; f*wide < len(out) && c.fadeAt < len(c.fade); f++ {
+		weight, frame := c.fade[max(c.fadeAt, 0)], out[f*wide:][:width]
 		for k := range frame {
 			frame[k] *= weight
 		}
@@ -194,6 +196,15 @@ func (c *Chain) Status(dst *separator.Status) {
 	reseat(&l.seating, dst.Correlation[:], 1)
 	if l.method != separator.Room && c.conditioner.Report().Sounded {
 		hearAll(dst, l.sources)
+	}
+}
+
+// History says who spoke lately, if the method that is heard knows.
+func (c *Chain) History(dst *activity.History) {
+	l, e := c.front()
+	if dst.Step = 0; l.follower != nil {
+		l.follower.History(dst)
+		dst.Age -= int32(e.latency - l.sep.Latency())
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"unbraid/separator/denoise"
 	"unbraid/separator/dlp"
 	"unbraid/separator/gcca"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/condition"
 	"unbraid/separator/room"
 )
@@ -15,6 +16,8 @@ import (
 // Config is what stays the same for the life of a Chain.
 type Config struct {
 	Rate, Mics int
+	// Width is the channels of the outputs' frames, and so the most outputs. 0 is Mics.
+	Width int
 	// Live says that Process must never wait: methods learn in the background,
 	// and the owner builds the Engine for a new source count.
 	Live bool
@@ -33,6 +36,8 @@ type Engine struct {
 	latency   int
 	lanes     []*lane // for Auto: GCCA, then Room
 }
+
+func (c Config) width() int { return cmp.Or(c.Width, c.Mics) }
 
 func methodOf(p *separator.Params) separator.Method { return cmp.Or(p.Method, separator.Auto) }
 
@@ -82,6 +87,7 @@ func (e *Engine) addLane(c Config, method separator.Method, shape separator.Shap
 	}
 	samples := c.Rate / condition.TicksPerSecond * shape.Sources
 	l := &lane{method: method, sep: sep, width: shape.Sources, sources: sources, plain: make([]float32, samples), out: make([]float32, samples)}
+	l.follower, _ = sep.(activity.Separator)
 	e.lanes = append(e.lanes, l)
 	if e.denoises {
 		allowed := int(e.lookahead * time.Duration(c.Rate) / time.Second)

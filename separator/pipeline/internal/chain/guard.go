@@ -14,16 +14,16 @@ const (
 // guard keeps every output within a small multiple of the input's recent
 // peak, so that no setting can blast. Below that it changes no bit.
 type guard struct {
-	mics           int
+	mics, width    int
 	allowance      float64
 	decay, release float64
 	peak           float64
 	cut            [separator.MaxMics]float64 // 1 - gain
 }
 
-func newGuard(rate, mics int) guard {
+func newGuard(rate, mics, width int) guard {
 	return guard{
-		mics: mics,
+		mics: mics, width: width,
 		// A filter of unit length, as the paper's is, can reach √mics.
 		allowance: max(2, math.Sqrt(float64(mics))),
 		decay:     math.Exp(-1 / (peakSeconds * float64(rate))),
@@ -31,17 +31,16 @@ func newGuard(rate, mics int) guard {
 	}
 }
 
-// process limits the first sources channels of outputs in place. Both streams
-// have a channel per microphone.
+// process limits the first sources channels of outputs in place.
 func (g *guard) process(outputs, mics []float32, sources int) {
-	for at := 0; at < len(mics); at += g.mics {
+	for at := 0; at < len(mics); at, outputs = at+g.mics, outputs[g.width:] {
 		peak := g.peak * g.decay
 		if top := magnitude(mics[at : at+g.mics]); top > peak || peak < 1e-30 {
 			peak = top
 		}
 		g.peak = peak
 		limit := g.allowance * peak
-		frame := outputs[at : at+sources]
+		frame := outputs[:sources]
 		for k, v := range frame {
 			if g.cut[k] != 0 || !(math.Abs(float64(v)) <= limit) {
 				frame[k] = g.limit(k, float64(v), limit)

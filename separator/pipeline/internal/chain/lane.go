@@ -3,17 +3,19 @@ package chain
 import (
 	"unbraid/separator"
 	"unbraid/separator/denoise"
+	"unbraid/separator/internal/activity"
 )
 
 // lane is one method, with the stages that follow it.
 type lane struct {
 	method   separator.Method
 	sep      separator.Separator
-	denoiser *denoise.Denoiser // or nil
-	padding  *Delay            // up to the Engine's latency
-	width    int               // channels of plain and out
-	sources  int               // of them that are in use. For Room it grows as talkers arrive.
-	talkers  int               // that Room has found
+	follower activity.Separator // sep, if it knows who speaks
+	denoiser *denoise.Denoiser  // or nil
+	padding  *Delay             // up to the Engine's latency
+	width    int                // channels of plain and out
+	sources  int                // of them that are in use. For Room it grows as talkers arrive.
+	talkers  int                // that Room has found
 
 	plain, out []float32 // the last frames, before and after the denoiser
 	seating    seating

@@ -115,7 +115,7 @@ func (p *Plan) Run(take, inStep separator.Recording, emit func(Signals) error) e
 		shape.Sources = shape.Mics
 	}
 	f := &finisher{
-		shape: shape, sources: &p.Sources, inStep: inStep, emit: emit, guard: newGuard(shape.Rate, shape.Mics),
+		shape: shape, sources: &p.Sources, inStep: inStep, emit: emit, guard: newGuard(shape.Rate, shape.Mics, shape.Mics),
 		clean: make([]float32, OfflineFrames*shape.Mics), out: make([]float32, OfflineFrames*shape.Mics),
 		narrow: make([]float32, OfflineFrames*shape.Sources),
 	}

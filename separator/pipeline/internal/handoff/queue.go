@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 )
 
 // Block is a short run of frames, and where they belong.
@@ -18,6 +19,7 @@ type Block struct {
 	Sources             int              // the channels of Out that are in use
 	Latency             int              // frames by which Out trails In
 	Heard               separator.MicSet // the outputs that have held a source
+	History             activity.History // as of the end of Out
 }
 
 // Sizes are the most samples that each buffer of a Block holds.

@@ -28,7 +28,7 @@ const (
 // Mixer crossfades between the outputs and the mixture, and limits the result.
 // It allocates only when it is made.
 type Mixer struct {
-	mics              int
+	mics, width       int
 	fadeStep, release float32
 	loudnessStep      float64
 
@@ -45,10 +45,11 @@ type Mixer struct {
 	cut  float32 // 1 - the limiter's gain
 }
 
-// NewMixer makes a Mixer for outputs that trail the input by at most mostLatency frames.
-func NewMixer(rate, mics, mostLatency int) *Mixer {
+// NewMixer makes a Mixer for so wide a frame of outputs, which trail the input by at most mostLatency frames.
+func NewMixer(rate, mics, width, mostLatency int) *Mixer {
 	return &Mixer{
 		mics:         mics,
+		width:        width,
 		fadeStep:     float32(1 / (fadeSeconds * float64(rate))),
 		release:      float32(math.Exp(-1 / (releaseSeconds * float64(rate)))),
 		loudnessStep: 1 / (loudnessSeconds * float64(rate)),
@@ -64,34 +65,35 @@ type Choice struct {
 	Latency int // frames by which the outputs trail the input
 }
 
-// Process fills dst from as many frames of inputs and outputs, which both have
-// a channel per microphone.
+// Process fills dst from as many frames of inputs and outputs.
 func (m *Mixer) Process(dst, inputs, outputs []float32, c Choice) {
 	wanted := -1
 	switch {
 	case c.Listen == Mixture:
-		wanted = m.mics + c.Mic
-	case c.Listen >= 1 && c.Listen <= m.mics:
+		wanted = m.width + c.Mic
+	case c.Listen >= 1 && c.Listen <= m.width:
 		wanted, m.matchTo = c.Listen-1, c.Listen-1
 	}
 	match, back := m.matchingGain(), min(c.Latency*m.mics, len(m.past)-m.mics)
 	var outputEnergy [separator.MaxMics]float32
 	var mixtureEnergy float32
 	for f := range dst {
-		out, in := outputs[f*m.mics:][:m.mics], m.delay(inputs[f*m.mics:][:m.mics], back)
+		out, in := outputs[f*m.width:][:m.width], m.delay(inputs[f*m.mics:][:m.mics], back)
 		m.match += (match - m.match) * m.fadeStep
 		var sum, mixture float32
 		for k, v := range out {
 			outputEnergy[k] += v * v
 			sum += m.fade(k, wanted) * v
-			mixture += m.fade(m.mics+k, wanted) * in[k]
+		}
+		for mic, v := range in {
+			mixture += m.fade(m.width+mic, wanted) * v
 		}
 		mixtureEnergy += in[c.Mic] * in[c.Mic]
 		dst[f] = m.limit(sum + m.match*mixture)
 	}
 	keep := math.Exp(-float64(len(dst)) * m.loudnessStep)
 	m.mixturePower = keep*m.mixturePower + float64(mixtureEnergy)
-	for k := range m.mics {
+	for k := range m.width {
 		m.outputPower[k] = keep*m.outputPower[k] + float64(outputEnergy[k])
 	}
 }

@@ -19,7 +19,9 @@ type player struct {
 	frame int
 }
 
-func newPlayer(gain float64) *player { return &player{Mixer: NewMixer(rate, mics, 512), gain: gain} }
+func newPlayer(gain float64) *player {
+	return &player{Mixer: NewMixer(rate, mics, mics, 512), gain: gain}
+}
 
 func tone(hertz float64, frame int) float64 {
 	return math.Sin(2 * math.Pi * hertz * float64(frame) / rate)

@@ -46,6 +46,7 @@ type Simulation interface {
 // Config describes the stream and what is known of its true sources.
 type Config struct {
 	Format     audio.Format
+	Width      int // channels of Block.Out
 	Queue      *handoff.Queue
 	References int        // channels of Block.References
 	Simulation Simulation // or nil
@@ -166,7 +167,7 @@ func (m *Meter) feed(b *handoff.Block) {
 	m.unread += b.Frames
 	in := b.In[:b.Frames*mics]
 	m.solos.feed(in)
-	outputs := chain.Narrow(g.outputs, b.Out[:len(in)], mics, g.width)
+	outputs := chain.Narrow(g.outputs, b.Out[:b.Frames*m.config.Width], m.config.Width, g.width)
 	if g.tracker != nil {
 		references := b.References[:b.Frames*m.config.References]
 		g.delay.Process(references)
@@ -187,7 +188,7 @@ func (m *Meter) fitGauges(b *handoff.Block) {
 		g.tracker, g.delay = metric.NewTracker(g.shape, references), chain.NewDelay(references, b.Latency)
 	} else if m.config.Simulation == nil {
 		if b.Sources > 1 {
-			g.width = format.Channels
+			g.width = m.config.Width
 		}
 		shape := separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: g.width}
 		g.estimator, g.delay = metric.NewEstimator(shape), chain.NewDelay(format.Channels, b.Latency)

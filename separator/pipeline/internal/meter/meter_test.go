@@ -20,7 +20,7 @@ func TestEstimateOutlastsANewOutput(t *testing.T) {
 		a, b := mixture.Sources[0][i], mixture.Sources[1][i]
 		outputs[mics*i], outputs[mics*i+1] = a+leak*b, b+leak*a
 	}
-	m := New(Config{Format: mixture.Format})
+	m := New(Config{Width: mics, Format: mixture.Format})
 	feed := func(second, sources int) {
 		at := second * rate * mics
 		m.feed(&handoff.Block{Frames: rate, Sources: sources, In: mixture.Samples[at:][:rate*mics], Out: outputs[at:][:rate*mics]})

@@ -10,6 +10,7 @@ import (
 	"unbraid/audio"
 	"unbraid/audio/file"
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/labels"
 	"unbraid/separator/pipeline/internal/turns"
@@ -23,6 +24,7 @@ type Files struct {
 	target   Target
 	format   audio.Format
 	input    *track // or nil
+	width    int    // of the outputs' frames
 	count    int    // of outputs so far
 	sources  []*track
 	stream   *track     // or nil
@@ -43,7 +45,7 @@ func (t Target) Create(format audio.Format, sources int) (*Files, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Files{target: t, format: format, setAside: setAside}
+	f := &Files{target: t, format: format, width: cmp.Or(t.Width, format.Channels), setAside: setAside}
 	if err := f.open(sources); err != nil {
 		return nil, cmp.Or(err, f.Close(0))
 	}
@@ -67,7 +69,7 @@ func (f *Files) open(sources int) (err error) {
 		if t.Whole {
 			detect = turns.NewWhole
 		}
-		if f.labels, err = createLabels(t.Labels, detect(f.format)); err != nil {
+		if f.labels, err = createLabels(t.Labels, detect(audio.Format{Rate: f.format.Rate, Channels: f.width})); err != nil {
 			return err
 		}
 	}
@@ -75,18 +77,17 @@ func (f *Files) open(sources int) (err error) {
 }
 
 func (f *Files) openStream(sources int) (*track, error) {
-	mics := f.format.Channels
 	switch {
 	case !f.target.Counting:
 		return f.startStream(sources)
 	case !f.target.Whole:
-		return f.startStream(mics)
+		return f.startStream(max(f.format.Channels, sources))
 	}
-	held, err := holdStream(mics, func() (*track, error) { return f.startStream(f.count) })
+	held, err := holdStream(f.width, func() (*track, error) { return f.startStream(f.count) })
 	if err != nil {
 		return nil, err
 	}
-	return &track{sink: held, channels: mics}, nil
+	return &track{sink: held, channels: f.width}, nil
 }
 
 func (f *Files) startStream(channels int) (*track, error) {
@@ -131,10 +132,11 @@ func (f *Files) grow(sources int) error {
 // SetNames names the outputs from now on. Files that are open get their names at Close.
 func (f *Files) SetNames(names labels.Names) { f.target.Names = names }
 
-// Hear says which outputs have held a source, and so may have turns.
-func (f *Files) Hear(outputs separator.MicSet) {
+// Hear says which outputs have held a source, and so may have turns, and who
+// speaks in the frames that are written next.
+func (f *Files) Hear(outputs separator.MicSet, history *activity.History) {
 	if f.labels != nil {
-		f.labels.detector.Hear(outputs)
+		f.labels.detector.Hear(outputs, history)
 	}
 }
 
@@ -146,13 +148,13 @@ func (f *Files) WriteInput(at int64, frames []float32) error {
 	return f.input.write(at, frames)
 }
 
-// WriteOutputs writes frames that have a channel per microphone, of which the
+// WriteOutputs writes frames that have Target.Width channels, of which the
 // first are outputs. An output that is new gets a file, silent up to here.
 func (f *Files) WriteOutputs(at int64, frames []float32, sources int) error {
 	if err := f.grow(sources); err != nil || len(frames) == 0 {
 		return err
 	}
-	stride := f.format.Channels
+	stride := f.width
 	f.scratch = slices.Grow(f.scratch[:0], len(frames))[:len(frames)]
 	mono := f.scratch[:len(frames)/stride]
 	for k, t := range f.sources {

@@ -113,7 +113,7 @@ func (d *disk) Write(src []float32) error {
 func (d *disk) Close() error { d.closed = true; return nil }
 
 func startOn(input, output *disk, blocks int) *Recorder {
-	files := &Files{format: stereo, input: &track{sink: input, channels: 2}, sources: []*track{{sink: output, channels: 1}}}
+	files := &Files{width: 2, format: stereo, input: &track{sink: input, channels: 2}, sources: []*track{{sink: output, channels: 1}}}
 	return Start(files, handoff.NewQueue(blocks, handoff.Sizes{In: 4, Out: 4}))
 }
 

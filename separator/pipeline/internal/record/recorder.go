@@ -112,19 +112,19 @@ func (r *Recorder) run() {
 }
 
 func (r *Recorder) drain() (complete bool, err error) {
-	channels := int64(r.files.format.Channels)
+	channels, width := int64(r.files.format.Channels), int64(r.files.width)
 	for b := r.queue.Front(); b != nil; b = r.queue.Front() {
 		start, frames := r.start.Load(), int64(b.Frames)
 		// An end that is set late may fall inside what is written already.
 		length := max(r.end.Load()-start, r.frames.Load())
-		within := func(at int64) int64 { return max(min(frames, length-at), 0) * channels }
+		within := func(at int64) int64 { return max(min(frames, length-at), 0) }
 
 		in, out := b.At-start, b.At-start-int64(b.Latency)
-		r.files.Hear(b.Heard)
-		if err := r.files.WriteInput(min(in, length), b.In[:min(within(in), int64(len(b.In)))]); err != nil {
+		r.files.Hear(b.Heard, &b.History)
+		if err := r.files.WriteInput(min(in, length), b.In[:min(within(in)*channels, int64(len(b.In)))]); err != nil {
 			return false, err
 		}
-		if err := r.files.WriteOutputs(min(out, length), b.Out[:within(out)], b.Sources); err != nil {
+		if err := r.files.WriteOutputs(min(out, length), b.Out[:within(out)*width], b.Sources); err != nil {
 			return false, err
 		}
 		r.frames.Store(min(in+frames, length))

@@ -33,6 +33,7 @@ type Target struct {
 	Encoding file.Encoding
 	Force    bool
 
+	Width    int           // channels of the outputs' frames; 0 is one per microphone
 	Input    bool          // the run also writes input.wav
 	Counting bool          // outputs may be added, so Stream needs a channel per microphone
 	Whole    bool          // the labels, and a Stream that is Counting, wait for the end of the run

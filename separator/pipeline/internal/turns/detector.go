@@ -7,6 +7,7 @@ import (
 
 	"unbraid/audio"
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/chain"
 )
 
@@ -27,23 +28,26 @@ const (
 
 // frame is what is kept of one frame until it is settled.
 type frame struct {
-	end     time.Duration
-	heard   separator.MicSet
-	spectra []spectrum
+	end      time.Duration
+	heard    separator.MicSet
+	spectra  []spectrum       // nil if the method has said who speaks
+	speaking separator.MicSet // as it said
 }
 
 // Detector follows the turns in a stream of outputs. One goroutine uses it at a time.
 type Detector struct {
-	format audio.Format // with a channel per microphone
+	format audio.Format // of the frames that are fed
 	hop    time.Duration
 	whole  bool
+	fed    bool
 
-	analyzer  *analyzer
-	narrow    []float32
-	heard     separator.MicSet
-	newcomers separator.MicSet // found in this stretch, after another talker
-	model     model
-	weighed   []evidence
+	analyzer *analyzer
+	narrow   []float32
+	heard    separator.MicSet
+	history  activity.History
+	merges   int32 // of history, that the turns have had
+	model    model
+	weighed  []evidence
 
 	start, next int64   // of the stretch that is being fed
 	open        []frame // its newest frames
@@ -67,25 +71,26 @@ func NewWhole(format audio.Format) *Detector {
 	return d
 }
 
-// Hear says which outputs have held a source by now. Only they have turns.
-func (d *Detector) Hear(outputs separator.MicSet) {
-	found := outputs &^ d.heard
-	if d.heard != 0 && !d.whole {
-		d.newcomers |= found
+// Hear says which outputs have held a source by now, and so may have turns, and
+// what the method knows of the frames that are fed next.
+func (d *Detector) Hear(outputs separator.MicSet, history *activity.History) {
+	for i := 0; d.whole && outputs != d.heard && i < len(d.open); i++ {
+		d.open[i].heard |= outputs
 	}
-	d.heard = outputs
-	for i := len(d.open) - 1; found != 0 && i >= 0 && (d.whole || d.format.Duration(d.next)-d.open[i].end < findingTime); i-- {
-		d.open[i].heard |= found
-	}
+	d.heard, d.history = outputs, *history
 }
 
 // Feed takes frames that start at a place in the stream. After a jump, the
 // turns of a part that is fed again are replaced.
 func (d *Detector) Feed(at int64, samples []float32, sources int) {
 	// A change of latency moves the outputs by less than this.
-	if slip := d.format.Frames(separator.MaxLookahead); at > d.next+slip || at < d.next-slip || d.analyzer == nil {
-		d.elsewhere, d.settled, d.open, d.newcomers = d.Turns(nil), nil, nil, 0
-		d.start, d.next, d.context = at, at, 0
+	if slip := d.format.Frames(separator.MaxLookahead); at > d.next+slip || at < d.next-slip || !d.fed {
+		d.elsewhere, d.settled, d.open = d.Turns(nil), nil, nil
+		d.start, d.next, d.context, d.fed = at, at, 0, true
+	}
+	if d.history.Step > 0 {
+		d.follow(at + int64(len(samples)/d.format.Channels))
+		return
 	}
 	if d.analyzer == nil || len(d.analyzer.ringing) != sources {
 		d.analyzer = newAnalyzer(d.format.Rate, sources)
@@ -95,10 +100,39 @@ func (d *Detector) Feed(at int64, samples []float32, sources int) {
 		n := min(len(rest)/sources, d.analyzer.Missing())
 		at += int64(n)
 		if _, complete := d.analyzer.Fill(rest[:n*sources]); complete && at > d.next {
-			d.add(frame{d.format.Duration(at) - d.hop/2, d.heard, d.analyzer.measure()})
+			d.add(frame{end: d.format.Duration(at) - d.hop/2, heard: d.heard, spectra: d.analyzer.measure()})
 		}
 		d.next, rest = max(d.next, at), rest[n*sources:]
 	}
+}
+
+// follow takes the method's word for the frames up to a place, and for those
+// before them that it has seen again.
+func (d *Detector) follow(end int64) {
+	h, hop := &d.history, int64(hopFrames(d.format.Rate))
+	for d.merges = min(max(d.merges, h.Merges-int32(len(h.Merged))), h.Merges); d.merges < h.Merges; d.merges++ {
+		m := h.Merged[int(d.merges)%len(h.Merged)]
+		d.settled, d.elsewhere = merge(d.settled, int(m.From), int(m.To)), merge(d.elsewhere, int(m.From), int(m.To))
+		for i := range d.open {
+			if f := &d.open[i]; f.speaking.Has(int(m.From)) {
+				f.speaking = f.speaking&^(1<<m.From) | 1<<m.To
+			}
+		}
+	}
+	if end/hop > d.next/hop {
+		for at := (max(d.next, 0)/hop + 1) * hop; at <= end; at += hop {
+			d.add(frame{end: d.format.Duration(at)})
+		}
+		for i := len(d.open) - 1; i >= d.context; i-- {
+			f := &d.open[i]
+			speaking, known := h.At(end - d.format.Frames(f.end) + hop/2)
+			if !known {
+				break
+			}
+			f.spectra, f.speaking = nil, speaking
+		}
+	}
+	d.next = max(d.next, end)
 }
 
 func (d *Detector) add(f frame) {
@@ -106,9 +140,11 @@ func (d *Detector) add(f frame) {
 	if d.whole { // who was heard is known only at the end
 		learnt = separator.AllMics(len(f.spectra))
 	}
-	d.model.learn(f.spectra, learnt)
+	if f.spectra != nil {
+		d.model.learn(f.spectra, learnt)
+	}
 	d.open = append(d.open, f)
-	if half := int(openTime / d.hop); !d.whole && len(d.open) > 2*half {
+	if half := int(openTime / d.hop); (!d.whole || f.spectra == nil) && len(d.open) > 2*half {
 		d.settled = tidy(d.appendSpeech(d.settled, d.context, half))
 		d.open, d.context = slices.Delete(d.open, 0, half-contextFrames), contextFrames
 	}
@@ -119,7 +155,7 @@ func (d *Detector) appendSpeech(turns []Turn, from, to int) []Turn {
 	d.model.refresh()
 	first := max(from-contextFrames, 0)
 	frames := d.open[first:min(to+contextFrames, len(d.open))]
-	for k := range d.model.outputs {
+	for k := range d.format.Channels {
 		d.weighed = d.weighed[:0]
 		for _, f := range frames {
 			e := noSpeech
@@ -129,7 +165,7 @@ func (d *Detector) appendSpeech(turns []Turn, from, to int) []Turn {
 			d.weighed = append(d.weighed, e)
 		}
 		for i := from - first; i < to-first; i++ {
-			if end := frames[i].end; end > 0 && isSpeech(d.weighed, i) {
+			if end := frames[i].end; end > 0 && (frames[i].speaking.Has(k) || isSpeech(d.weighed, i)) {
 				turns = extend(turns, Turn{k, max(end-d.hop, 0), end})
 			}
 		}
@@ -152,11 +188,6 @@ func isSpeech(weighed []evidence, at int) bool {
 // Turns appends the turns so far to dst[:0], by their starts.
 func (d *Detector) Turns(dst []Turn) []Turn {
 	dst = tidy(d.appendSpeech(append(dst[:0], d.settled...), d.context, len(d.open)))
-	for k := range d.model.outputs {
-		if d.newcomers.Has(k) {
-			dst = claimFirstWords(dst, k)
-		}
-	}
 	return tidy(appendOutside(dst, d.elsewhere, d.format.Duration(d.start), d.format.Duration(d.next)))
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"unbraid/audio"
 	"unbraid/audio/scene"
+	"unbraid/separator/internal/activity"
 )
 
 const (
@@ -101,8 +102,8 @@ func TestTurnsAreFoundWhateverTheBlocks(t *testing.T) {
 	outputs, _ := conversation()
 	for _, detect := range []func(audio.Format) *Detector{NewLive, NewWhole} {
 		small, large := detect(format), detect(format)
-		small.Hear(0b111)
-		large.Hear(0b111)
+		small.Hear(0b111, new(activity.History))
+		large.Hear(0b111, new(activity.History))
 		feed(small, 0, outputs, 37)
 		feed(large, 0, outputs, 8192)
 		found := small.Turns(nil)
@@ -116,7 +117,7 @@ func TestALongRunKeepsItsTurnsAndFewFrames(t *testing.T) {
 	const passes = 5
 	outputs, _ := conversation()
 	d := NewLive(format)
-	d.Hear(0b111)
+	d.Hear(0b111, new(activity.History))
 	for pass := range time.Duration(passes) {
 		feed(d, pass*length, outputs, 1000)
 	}
@@ -131,7 +132,7 @@ func TestALongRunKeepsItsTurnsAndFewFrames(t *testing.T) {
 func TestPlayingAPartAgainReplacesItsTurns(t *testing.T) {
 	outputs, _ := conversation()
 	d := NewLive(format)
-	d.Hear(0b111)
+	d.Hear(0b111, new(activity.History))
 	feed(d, 0, outputs, 1000)
 	feed(d, 10*time.Second, make([]float32, 7*rate*format.Channels), 1000)
 	var kept []int
@@ -149,7 +150,7 @@ func TestSpeakingFollowsTheTalkers(t *testing.T) {
 	const step = 100 * time.Millisecond
 	outputs, _ := conversation()
 	d := NewLive(format)
-	d.Hear(0b111)
+	d.Hear(0b111, new(activity.History))
 	var due, right, wrong int
 	for at := time.Duration(0); at < length; at += step {
 		feed(d, at, outputs[int(format.Frames(at))*format.Channels:int(format.Frames(at+step))*format.Channels], rate)
@@ -169,26 +170,39 @@ func TestSpeakingFollowsTheTalkers(t *testing.T) {
 	}
 }
 
-func TestANewcomersFirstWordsAreTheirOwn(t *testing.T) {
-	const found = 17800 * time.Millisecond
-	outputs, _ := conversation()
-	early := slices.Clone(outputs[:int(format.Frames(found))*format.Channels])
-	for frame := range slices.Chunk(early, format.Channels) {
-		frame[0], frame[2] = frame[0]+frame[2], 0
+func TestTheMethodsHindsightAndMergesReplaceWhatItSaidAtFirst(t *testing.T) {
+	d, second := NewLive(format), make([]float32, rate*format.Channels)
+	say := func(at int, h activity.History, steps int, outputs uint16) {
+		h.Step = rate / 32
+		for i := range steps {
+			h.Outputs[i] = outputs
+		}
+		d.Hear(0b111, &h)
+		d.Feed(int64(at*rate), second, talkers)
 	}
-	d := NewLive(format)
-	d.Hear(0b011)
-	feed(d, 0, early, 1000)
-	d.Hear(0b111)
-	feed(d, found, outputs[len(early):], 1000)
-	checkTurns(t, d.Turns(nil), 0)
+	check := func(output int, start, end time.Duration) {
+		t.Helper()
+		got := d.Turns(nil)
+		if len(got) != 1 || got[0].Output != output || (got[0].Start-start).Abs() > d.hop || (got[0].End-end).Abs() > d.hop {
+			t.Errorf("got %v, want output %d from %v to %v", got, output, start, end)
+		}
+	}
+	say(0, activity.History{}, 16, 0b001)
+	check(0, time.Second/2, time.Second)
+	say(1, activity.History{}, 48, 0b100)
+	check(2, time.Second/2, 2*time.Second)
+	for at := 2; at < 80; at++ {
+		say(at, activity.History{}, activity.Steps, 0b100)
+	}
+	say(80, activity.History{Merges: 1, Merged: [4]activity.Merge{{From: 2, To: 1}}}, activity.Steps, 0b010)
+	check(1, 0, 81*time.Second)
 }
 
 func BenchmarkDetector(b *testing.B) {
 	outputs, _ := conversation()
 	for b.Loop() {
 		d := NewWhole(format)
-		d.Hear(0b111)
+		d.Hear(0b111, new(activity.History))
 		feed(d, 0, outputs, 8192)
 		d.Turns(nil)
 	}

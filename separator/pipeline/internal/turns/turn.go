@@ -1,5 +1,5 @@
-// Package turns finds who speaks when in separated outputs, whatever the
-// method that made them.
+// Package turns makes turns of who speaks when. It takes that from the method
+// if the method knows, and otherwise finds it in the outputs.
 package turns
 
 import (
@@ -19,8 +19,6 @@ const (
 	longestPause = 500 * time.Millisecond
 	// shortestTurn is less than a word, and more than a click.
 	shortestTurn = 150 * time.Millisecond
-	// findingTime is the longest that a new talker speaks before they have an output.
-	findingTime = 1500 * time.Millisecond
 )
 
 // extend adds a stretch of speech that starts after its talker's last turn,
@@ -39,22 +37,15 @@ func extend(turns []Turn, speech Turn) []Turn {
 	return append(turns, speech)
 }
 
-// claimFirstWords gives a newcomer the turns that their first words made in
-// other outputs: those that start just before the newcomer's first turn, and
-// end as it gets going. turns is in order.
-func claimFirstWords(turns []Turn, newcomer int) []Turn {
-	at := slices.IndexFunc(turns, func(t Turn) bool { return t.Output == newcomer })
-	if at < 0 {
-		return turns
-	}
-	first := turns[at]
-	for i := at - 1; i >= 0 && first.Start-turns[i].Start < findingTime; i-- {
-		if overlap := turns[i].End - first.Start; overlap > -shortestTurn && overlap < longestPause {
-			turns[at].Start, turns[at].End = turns[i].Start, max(turns[at].End, turns[i].End)
-			turns[i].End = turns[i].Start
+// merge gives one output's turns to another. turns is in order.
+func merge(turns []Turn, from, to int) (merged []Turn) {
+	for _, t := range turns {
+		if t.Output == from {
+			t.Output = to
 		}
+		merged = extend(merged, t)
 	}
-	return tidy(turns)
+	return merged
 }
 
 // appendOutside appends the parts of turns that lie before from or after to.

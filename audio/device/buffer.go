@@ -15,6 +15,8 @@ const (
 	// periods is the depth of ALSA's buffers, and the most that PipeWire's plug-in allows.
 	// It is how late a thread may be; neither buffer is kept full, so it adds no delay.
 	periods = 64
+	// cardPeriods is the most that an HDA card allows. Asked for more, PortAudio would lengthen them.
+	cardPeriods = 32
 )
 
 // periodFrames is the stream's period. It is rounded up, since PipeWire rounds
@@ -32,8 +34,12 @@ func (s *stream) parametersOn(d found, channels int) portaudio.StreamParameters 
 		buffer = d.native.DefaultLowOutputLatency
 	}
 	if d.isALSA() {
-		splitBuffer(periods - 1) // PortAudio adds one
-		buffer = time.Duration((periods-1)*s.periodFrames()+1) * time.Second / time.Duration(s.rate)
+		asked := periods - 1 // PortAudio adds one
+		if d.plugin == noPlugin {
+			asked = cardPeriods - 1
+		}
+		splitBuffer(asked)
+		buffer = time.Duration(asked*s.periodFrames()+1) * time.Second / time.Duration(s.rate)
 	}
 	return d.parameters(s.dir, channels, s.rate, buffer)
 }

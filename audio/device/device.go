@@ -31,6 +31,26 @@ type Info struct {
 
 	ID   string // the sound server's name for one of its sources or sinks
 	Note string // what the user should know before choosing it, if anything
+
+	// Alias marks ALSA's other names for what the sound server lists, such as
+	// pulse and default. They can be opened, but a list for people leaves them out.
+	Alias bool
+	// Monitor marks an input that repeats an output, and is no microphone.
+	Monitor bool
+}
+
+// LikelierArray returns the input of a list that looks more like a microphone
+// array than the one in use: that with the most channels, if it has more than two
+// and the one in use has not.
+func LikelierArray(list []Info, inUse Info) (array Info, exists bool) {
+	for _, d := range list {
+		// Software devices claim any number of channels.
+		hardware := d.ID != "" && !d.Monitor || d.Host != "ALSA" && d.ID == "" || hardwareName.MatchString(d.Name)
+		if hardware && d.Inputs > max(2, array.Inputs) && inUse.Inputs <= 2 {
+			array, exists = d, true
+		}
+	}
+	return array, exists
 }
 
 // found is a device of the present scan.

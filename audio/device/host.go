@@ -21,6 +21,7 @@ type host struct {
 	started bool
 	natives []found // PortAudio's own
 	devices []found // those, and the sound server's
+	named   userChoice
 	streams map[*stream]bool
 	// stopping counts streams that have yet to stop, and may never. Terminate
 	// would free them under the goroutines that wait for them.
@@ -99,6 +100,9 @@ func onHostThread(f func()) {
 // withDevice runs use on the named device.
 func withDevice[T any](name string, dir direction, use func(found) (T, error)) (T, error) {
 	return withScan(func() (result T, err error) {
+		if err := system.named.check(name, dir); err != nil {
+			return result, err
+		}
 		d, err := pick(system.devices, name, dir)
 		if err != nil {
 			return result, err
@@ -147,6 +151,7 @@ func (h *host) restart() error {
 	}
 	quietLibraries()
 	reserveVariables()
+	defer untargeted()()
 	h.natives, h.devices = nil, nil
 	if h.started {
 		if err := portaudio.Terminate(); err != nil {

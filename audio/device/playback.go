@@ -7,6 +7,7 @@ import (
 
 	"github.com/gordonklaus/portaudio"
 
+	"unbraid/audio/device/internal/server"
 	"unbraid/audio/device/internal/wake"
 	"unbraid/audio/internal/drift"
 	"unbraid/audio/ring"
@@ -33,7 +34,7 @@ func OpenPlayback(name string, rate int) (*Playback, error) {
 		return nil, err
 	}
 	return call(func() (*Playback, error) {
-		return withDevice(name, output, func(d found) (*Playback, error) { return openPlayback(d, rate, name != "", drift.Prompt) })
+		return withDevice(name, output, func(d found) (*Playback, error) { return openPlayback(d, rate, name != "", nil) })
 	}, func(p *Playback) { _ = p.Close() })
 }
 
@@ -44,14 +45,20 @@ func checkPlayRate(rate int) error {
 	return nil
 }
 
-func openPlayback(d found, rate int, pinned bool, pace drift.Pace) (*Playback, error) {
+// openPlayback takes the virtual microphone that it feeds as outlet, or nil.
+func openPlayback(d found, rate int, pinned bool, outlet *server.Endpoint) (*Playback, error) {
 	p := &Playback{
-		stream: stream{dir: output, rate: int(d.native.DefaultSampleRate), period: period, pinned: pinned},
+		stream: stream{dir: output, rate: int(d.native.DefaultSampleRate), period: period, pinned: pinned, outlet: outlet},
 		fresh:  wake.NewSignal(), channels: min(2, d.Outputs),
 	}
 	// Any other rate risks a second, worse resampler.
 	if d.isALSA() && d.supports(output, p.channels, commonRate) {
 		p.rate = commonRate
+	}
+	pace := drift.Prompt
+	if outlet != nil {
+		// A call's echo canceller, or a recording, needs an even pace more than the last milliseconds.
+		pace = drift.Steady
 	}
 	p.bridge = drift.New(float64(rate), float64(p.rate), pace)
 	p.open, p.mute = p.openCalledBack, p.setMuted

@@ -3,7 +3,7 @@ package device
 import (
 	"cmp"
 	"fmt"
-	"os"
+	"regexp"
 	"slices"
 
 	"github.com/gordonklaus/portaudio"
@@ -27,6 +27,9 @@ const (
 const pulseChannels = 32
 
 var pluginNames = map[string]plugin{"pulse": pulsePlugin, "pipewire": pipeWirePlugin}
+
+// stockName matches the devices that ALSA defines on every machine, as other ways to its first card.
+var stockName = regexp.MustCompile(`^(sysdefault|front|rear|center_lfe|side|surround\d+|iec958|spdif|hdmi|dmix|dsnoop|lavrate|samplerate|speexrate|speex|upmix|vdownmix|a52|oss)$`)
 
 // pluginOf knows the device "default" for a plug-in by its making the same claims.
 func pluginOf(d *portaudio.DeviceInfo, all []*portaudio.DeviceInfo) plugin {
@@ -56,13 +59,13 @@ func (d found) endpoint(dir direction) *server.Endpoint {
 
 // askServer makes the list of devices from PortAudio's and the sound server's.
 func (h *host) askServer() {
-	h.devices = slices.Clone(h.natives)
+	h.devices, h.named = slices.Clone(h.natives), userChoice{}
 	defer func() { nameApart(h.devices) }()
 	if !slices.ContainsFunc(h.natives, func(d found) bool { return d.plugin != noPlugin }) {
 		return
 	}
 	if survey, err := surveyServer(); err == nil {
-		h.devices = withServer(h.natives, survey)
+		h.devices, h.named = withServer(h.natives, survey), readUserChoice(survey)
 		return
 	}
 	for i := range h.devices {
@@ -97,8 +100,9 @@ func withServer(natives []found, survey server.Survey) []found {
 		return slices.Clone(natives)
 	}
 	way := slices.MaxFunc(ways, func(a, b found) int { return int(a.plugin - b.plugin) })
-	source, note := defaultSource(survey)
-	sink := defaultEndpoint(survey, true, os.Getenv("PULSE_SINK"))
+	named := readUserChoice(survey)
+	source, note := notOurs(cmp.Or(named.source, survey.Default(false)), survey)
+	sink := cmp.Or(named.sink, survey.Default(true))
 	// ALSA's default is the server's, unless the user has set it to something else.
 	isDefault := func(dir direction) bool {
 		return !slices.ContainsFunc(natives, func(d found) bool { return d.Name == "default" && d.isDefault(dir) && d.plugin == noPlugin })
@@ -107,7 +111,7 @@ func withServer(natives []found, survey server.Survey) []found {
 	for i := range survey.Endpoints {
 		e := &survey.Endpoints[i]
 		d := found{
-			Info:      Info{Host: survey.Name(), ID: e.ID, Rate: e.Rate, Note: noteOn(e)},
+			Info:      Info{Host: survey.Name(), ID: e.ID, Rate: e.Rate, Note: noteOn(e), Monitor: e.MonitorOf != ""},
 			shortName: e.Description, native: way.native, plugin: way.plugin, pipeWire: survey.PipeWire, private: e.Ours,
 		}
 		if e.IsSink {
@@ -123,6 +127,7 @@ func withServer(natives []found, survey server.Survey) []found {
 	for _, d := range natives {
 		d.DefaultInput = d.DefaultInput && (!isDefault(input) || source == nil && !reaches(d))
 		d.DefaultOutput = d.DefaultOutput && (!isDefault(output) || sink == nil)
+		d.Alias = reaches(d) || d.isALSA() && stockName.MatchString(d.Name)
 		if reaches(d) {
 			d.native, d.plugin, d.pipeWire, d.source, d.Inputs = way.native, way.plugin, survey.PipeWire, source, 0
 			if source != nil {
@@ -141,23 +146,9 @@ func noteOn(e *server.Endpoint) string {
 	return e.Hidden
 }
 
-// defaultEndpoint is the one that the user's environment names, or else the server's default.
-func defaultEndpoint(survey server.Survey, isSink bool, named string) *server.Endpoint {
-	if named != "" {
-		return survey.Find(named, isSink)
-	}
-	if e := survey.Find(os.Getenv("PIPEWIRE_NODE"), isSink); e != nil {
-		return e
-	}
-	if i := slices.IndexFunc(survey.Endpoints, func(e server.Endpoint) bool { return e.Default && e.IsSink == isSink }); i >= 0 {
-		return &survey.Endpoints[i]
-	}
-	return nil
-}
-
-// defaultSource is never Unbraid's own microphone, which users make the default for their calls.
-func defaultSource(survey server.Survey) (source *server.Endpoint, note string) {
-	ours := defaultEndpoint(survey, false, os.Getenv("PULSE_SOURCE"))
+// notOurs finds a stand-in for a default source that is Unbraid's own
+// microphone, which users make the default for their calls.
+func notOurs(ours *server.Endpoint, survey server.Survey) (source *server.Endpoint, note string) {
 	if ours == nil || !ours.Ours {
 		return ours, ""
 	}

@@ -19,6 +19,20 @@ func restoreVariable(name string) {
 	setLibraryVariable(name, cmp.Or(os.Getenv(name), neutralValues[name]))
 }
 
+// untargeted has the plug-ins ignore the user's choice of source and sink until
+// restore is called. With a wrong one, PortAudio would find them to have no channels.
+func untargeted() (restore func()) {
+	names := []string{"PULSE_SOURCE", "PULSE_SINK"}
+	for _, name := range names {
+		setLibraryVariable(name, neutralValues[name])
+	}
+	return func() {
+		for _, name := range names {
+			restoreVariable(name)
+		}
+	}
+}
+
 // reserveVariables defines those variables before the libraries start threads.
 // Changing a value is then safe; adding one could move the table under a reader.
 func reserveVariables() {
@@ -31,19 +45,29 @@ func reserveVariables() {
 // user's settings back.
 func (s *stream) steer(d found) (restore func()) {
 	props, dir, t := "application.name=Unbraid", s.dir, s.tether
+	if s.outlet != nil {
+		// A server remembers a mute by these, and the listening stream's must not reach a call.
+		props += "-microphone application.id=unbraid.microphone"
+	}
 	if t != nil {
-		props += " " + server.StreamKey + "=" + t.client.Token +
-			" node.dont-reconnect=true node.dont-fallback=true node.dont-move=true state.restore-target=false"
+		props += " " + server.StreamKey + "=" + t.client.Token
+	}
+	var target *server.Endpoint
+	if t.pins() {
+		target = t.home
+		props += " node.dont-reconnect=true node.dont-fallback=true node.dont-move=true state.restore-target=false"
 		if dir == input {
 			props += " stream.dont-remix=true state.restore-props=false"
 		}
+	} else if dir == output && d.plugin != noPlugin {
+		target = system.named.sink
 	}
 	var variables map[string]string
 	switch d.plugin {
 	case pulsePlugin:
-		variables = pulseVariables(props, dir, t)
+		variables = pulseVariables(props, target)
 	case pipeWirePlugin:
-		variables = pipeWireVariables(props, dir, t)
+		variables = pipeWireVariables(props, target)
 	}
 	for name, value := range variables {
 		setLibraryVariable(name, value)
@@ -55,27 +79,26 @@ func (s *stream) steer(d found) (restore func()) {
 	}
 }
 
-func pulseVariables(props string, dir direction, t *tether) map[string]string {
+func pulseVariables(props string, to *server.Endpoint) map[string]string {
 	variables := map[string]string{"PULSE_PROP": props + " " + os.Getenv("PULSE_PROP")}
 	switch {
-	case t == nil:
-	case dir == input:
-		variables["PULSE_SOURCE"] = t.home.ID
+	case to == nil:
+	case to.IsSink:
+		variables["PULSE_SINK"] = to.ID
 	default:
-		variables["PULSE_SINK"] = t.home.ID
+		variables["PULSE_SOURCE"] = to.ID
 	}
 	return variables
 }
 
-func pipeWireVariables(props string, dir direction, t *tether) map[string]string {
+func pipeWireVariables(props string, to *server.Endpoint) map[string]string {
 	var target string
 	switch {
-	case t != nil && t.home.MonitorOf != "":
-		target, props = t.home.MonitorOf, props+" stream.capture.sink=true"
-	case t != nil:
-		target = t.home.ID
-	case dir == output:
-		target = os.Getenv("PULSE_SINK")
+	case to == nil:
+	case to.MonitorOf != "":
+		target, props = to.MonitorOf, props+" stream.capture.sink=true"
+	default:
+		target = to.ID
 	}
 	variables := map[string]string{}
 	if target != "" {

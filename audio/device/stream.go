@@ -10,6 +10,7 @@ import (
 
 	"github.com/gordonklaus/portaudio"
 
+	"unbraid/audio/device/internal/server"
 	"unbraid/audio/device/internal/wake"
 )
 
@@ -42,7 +43,9 @@ type stream struct {
 	// pinned keeps the stream on its source or sink, whatever the server's default becomes.
 	pinned bool
 	id     string  // of that source or sink
-	tether *tether // nil unless it is pinned to one
+	tether *tether // nil unless it goes through a sound server
+	// outlet is the virtual microphone that the stream feeds, if any.
+	outlet *server.Endpoint
 	// open opens the stream on a device of the present scan, without starting it.
 	open func(found) (*portaudio.Stream, error)
 	// attend, if set, serves a stream that has started, until the function that it returns is called.
@@ -55,6 +58,8 @@ type stream struct {
 	quiet  atomic.Bool  // callbacks have been missing for a second
 	paused atomic.Bool
 	lost   atomic.Pointer[error]
+
+	mixerMuted atomic.Bool
 
 	quit     chan struct{}
 	quitOnce sync.Once
@@ -78,6 +83,10 @@ func (s *stream) Err() error {
 	}
 	return nil
 }
+
+// Muted reports whether the desktop's mixer has muted this stream, or turned
+// it down to nothing. Sound servers remember that from one run to the next.
+func (s *stream) Muted() bool { return s.mixerMuted.Load() }
 
 // Close ends the stream. It returns within about a second even if the device
 // hangs, and may be called again.
@@ -103,6 +112,8 @@ func (s *stream) begin(d found, relabel []string) (err error) {
 			return err
 		}
 		s.id = d.ID
+	} else if d.plugin != noPlugin {
+		s.tether, _ = newTether(d, nil, nil) // without one, only a mute goes unnoticed
 	}
 	if err := s.start(d); err != nil {
 		s.tether.close()
@@ -111,7 +122,7 @@ func (s *stream) begin(d found, relabel []string) (err error) {
 	system.streams[s] = true
 	go func() {
 		defer close(s.ended)
-		s.tether.guard(s.lose)
+		s.tether.guard(s)
 		s.watch(d.plugin != noPlugin)
 		s.end()
 		s.tether.close()

@@ -10,10 +10,11 @@ import (
 )
 
 // tether holds a stream to one source or sink of a sound server, which would
-// otherwise move it to another without a word. Its methods accept nil.
+// otherwise move it to another without a word, and sees whether the desktop's
+// mixer has muted it. Its methods accept nil.
 type tether struct {
 	client       *server.Client
-	device       *server.Endpoint
+	device       *server.Endpoint // nil for a stream that follows the default
 	home         *server.Endpoint // what the stream is connected to: device, or its relabelled twin
 	pipeWire     bool
 	throughPulse bool // the sound takes the same way as client
@@ -40,19 +41,22 @@ func newTether(d found, device *server.Endpoint, relabel []string) (*tether, err
 	return t, nil
 }
 
-// guard has lose called if the device goes.
-func (t *tether) guard(lose func(cause error)) {
+// pins reports whether the stream has a source or sink to stay on.
+func (t *tether) pins() bool { return t != nil && t.device != nil }
+
+// guard tells s when it is muted, and if its device goes.
+func (t *tether) guard(s *stream) {
 	if t == nil {
 		return
 	}
-	home := t.home
+	watch := server.Watch{Device: t.device, Home: t.home, Outlet: s.outlet, Muted: s.mixerMuted.Store}
 	if t.pipeWire {
-		home = nil // it has been told not to move the stream
+		watch.Home = nil // it has been told not to move the stream
 	}
 	t.guarding.Go(func() {
 		// PipeWire's own streams outlive its PulseAudio service.
-		if err := t.client.Guard(t.device, home, t.quit); err != nil && (t.throughPulse || !errors.Is(err, server.ErrGone)) {
-			lose(err)
+		if err := t.client.Guard(watch, t.quit); err != nil && t.pins() && (t.throughPulse || !errors.Is(err, server.ErrGone)) {
+			s.lose(err)
 		}
 	})
 }

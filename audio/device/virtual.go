@@ -3,18 +3,23 @@ package device
 import (
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"unbraid/audio/device/internal/server"
-	"unbraid/audio/internal/drift"
 )
 
 // VirtualMic is a microphone of the sound server that other programs can record
-// from. One goroutine calls Play; any may call the rest.
+// from. It is silent while nothing is played, so it may outlast the runs that
+// feed it. One goroutine at a time calls Play; any may call the rest.
 type VirtualMic struct {
-	name   string
-	feed   *Playback
-	remove func()
+	source, sink *server.Endpoint
+	feed         atomic.Pointer[Playback] // into sink
+	remove       func()
+
+	mu     sync.Mutex // for changing feed
+	rate   int
+	closed bool
 }
 
 // OpenVirtualMic makes a microphone named Unbraid, or Unbraid 2 and so on beside
@@ -44,45 +49,72 @@ func openVirtualMic(rate int) (*VirtualMic, error) {
 	return v, nil
 }
 
-func (v *VirtualMic) open(client *server.Client, rate int) error {
+func (v *VirtualMic) open(client *server.Client, rate int) (err error) {
 	if err := client.ClearLeftovers(); err != nil {
 		return err
 	}
-	microphone, feed, err := client.AddMicrophone(commonRate)
-	if err != nil {
+	if v.source, v.sink, err = client.AddMicrophone(commonRate); err != nil {
 		return err
 	}
-	v.name = microphone.Description
-	v.feed, err = withScan(func() (*Playback, error) {
-		d, err := system.byID(feed.ID, output)
-		if err != nil {
-			return nil, fmt.Errorf("%w: install ALSA's plug-in for the sound server, pipewire-alsa or libasound2-plugins", err)
-		}
-		d.Name = v.name
-		// A call's echo canceller, or a recording, needs an even pace more than the last milliseconds.
-		return openPlayback(d, rate, true, drift.Steady)
-	})
+	feed, err := v.openFeed(rate)
+	v.rate = rate
+	v.feed.Store(feed)
 	return err
 }
 
+func (v *VirtualMic) openFeed(rate int) (*Playback, error) {
+	return withScan(func() (*Playback, error) {
+		d, err := system.byID(v.sink.ID, output)
+		if err != nil {
+			return nil, fmt.Errorf("%w: install ALSA's plug-in for the sound server, pipewire-alsa or libasound2-plugins", err)
+		}
+		d.Name = v.Name()
+		return openPlayback(d, rate, true, v.source)
+	})
+}
+
+// SetRate changes the rate at which it is fed. Other programs keep their microphone.
+func (v *VirtualMic) SetRate(rate int) error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if v.closed {
+		return fmt.Errorf("%w %q: it was closed", ErrLost, v.Name())
+	}
+	if err := checkPlayRate(rate); err != nil || rate == v.rate {
+		return err
+	}
+	feed, err := call(func() (*Playback, error) { return v.openFeed(rate) }, func(p *Playback) { _ = p.Close() })
+	if err != nil {
+		return fmt.Errorf("cannot feed the virtual microphone: %w", err)
+	}
+	v.rate = rate
+	return v.feed.Swap(feed).Close()
+}
+
 // Name is what other programs list it as.
-func (v *VirtualMic) Name() string { return v.name }
+func (v *VirtualMic) Name() string { return v.source.Description }
 
 // Play is as for a Playback.
-func (v *VirtualMic) Play(mono []float32) { v.feed.Play(mono) }
+func (v *VirtualMic) Play(mono []float32) { v.feed.Load().Play(mono) }
 
 // Underruns counts the breaks in the sound.
-func (v *VirtualMic) Underruns() int64 { return v.feed.Underruns() }
+func (v *VirtualMic) Underruns() int64 { return v.feed.Load().Underruns() }
 
 // Latency is the present time from Play to the microphone.
-func (v *VirtualMic) Latency() time.Duration { return v.feed.Latency() }
+func (v *VirtualMic) Latency() time.Duration { return v.feed.Load().Latency() }
+
+// Muted reports whether the desktop's mixer has muted the microphone or its feed.
+func (v *VirtualMic) Muted() bool { return v.feed.Load().Muted() }
 
 // Err is nil until the sound server loses the microphone; then it wraps ErrLost.
-func (v *VirtualMic) Err() error { return v.feed.Err() }
+func (v *VirtualMic) Err() error { return v.feed.Load().Err() }
 
 // Close removes the microphone, and may be called again.
 func (v *VirtualMic) Close() error {
-	err := v.feed.Close()
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.closed = true
+	err := v.feed.Load().Close()
 	v.remove()
 	return err
 }

@@ -28,6 +28,7 @@ type deviceResult struct {
 	DefaultOutput bool   `json:"default_output"`
 	Note          string `json:"note,omitempty"`
 	Array         string `json:"array,omitempty"` // that it seems to be
+	Alias         bool   `json:"alias,omitempty"`
 }
 
 func (c *devicesCommand) Run() error {
@@ -41,7 +42,7 @@ func (c *devicesCommand) Run() error {
 		if d.Inputs > 0 {
 			known, _ = array.Suggest(d.Name+" "+d.ID, d.Inputs)
 		}
-		r.Devices = append(r.Devices, deviceResult{d.Name, d.ID, d.Host, d.Inputs, d.Outputs, d.Rate, d.DefaultInput, d.DefaultOutput, d.Note, known.Name})
+		r.Devices = append(r.Devices, deviceResult{d.Name, d.ID, d.Host, d.Inputs, d.Outputs, d.Rate, d.DefaultInput, d.DefaultOutput, d.Note, known.Name, d.Alias})
 	}
 	return c.Print.print(r)
 }
@@ -52,6 +53,9 @@ func (r devicesResult) text() string {
 	}
 	text := "inputs  outputs   rate  name\n"
 	for _, d := range r.Devices {
+		if d.Alias && !d.DefaultInput && !d.DefaultOutput {
+			continue
+		}
 		about := []string{d.Host}
 		if d.DefaultInput {
 			about = append(about, "default input")

@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"unbraid/audio/device"
 	"unbraid/separator"
 	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
@@ -24,14 +25,17 @@ type player struct {
 	job    string // for messages
 	device interface {
 		Err() error
+		Muted() bool
 		Close() error
 	}
-	lost error
+	lost  error
+	muted bool
 }
 
 // liveRun reports on a session while it runs.
 type liveRun struct {
 	session  *pipeline.Session
+	capture  *device.Capture
 	players  []*player
 	device   string
 	geometry array.Array
@@ -42,6 +46,7 @@ type liveRun struct {
 	now    pipeline.Snapshot
 	delay  time.Duration // as it last was while sound ran
 	misfit time.Duration // for which the array has not fitted
+	muted  bool          // the capture
 }
 
 // follow returns when the session has ended, with all that went wrong.
@@ -99,6 +104,7 @@ func (r *liveRun) look() bool {
 	r.narrator.tell(now.Findings)
 	r.lookAtTalkers(&before.Status)
 	r.lookAtArray()
+	tellOfMute("the input", &r.muted, r.capture.Muted())
 	if now.Dropped > 0 && before.Dropped == 0 {
 		warnf("input was dropped because the machine fell behind; silence stands in for it")
 	}
@@ -140,9 +146,19 @@ func (r *liveRun) lookAtPlayers() (playing bool) {
 			p.lost = err
 			warnf("%s has stopped: %v", p.job, err)
 		}
+		tellOfMute(p.job, &p.muted, p.device.Muted())
 		playing = playing || p.lost == nil
 	}
 	return playing
+}
+
+func tellOfMute(what string, was *bool, is bool) {
+	if is && !*was {
+		warnf("%s is muted in the desktop's mixer, which remembers that between runs: unmute Unbraid there", what)
+	} else if *was && !is {
+		notef("The mixer no longer mutes %s.", what)
+	}
+	*was = is
 }
 
 func (r *liveRun) lookAtRecording(before pipeline.Recording, playing bool) {

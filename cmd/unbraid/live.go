@@ -65,7 +65,10 @@ func (c *liveCommand) Run() error {
 	// The files are complete by the time that the devices close.
 	defer func() { _ = capture.Close() }()
 	warnAll(capture.Warnings())
-	run := liveRun{device: capture.Name(), to: config.Record, output: c.Record}
+	if c.Device == "" {
+		suggestArray()
+	}
+	run := liveRun{capture: capture, device: capture.Name(), to: config.Record, output: c.Record}
 	defer func() {
 		for _, p := range run.players {
 			_ = p.device.Close()
@@ -132,12 +135,25 @@ func channelsToOpen(chosen []int, geometry array.Array) int {
 	return max(slices.Max(named)+1, len(geometry.Mics))
 }
 
+// suggestArray speaks up when the default input is a laptop's and an array is plugged in.
+func suggestArray() {
+	list, _ := device.List() // without a list there is nothing to suggest
+	if i := slices.IndexFunc(list, func(d device.Info) bool { return d.DefaultInput }); i >= 0 {
+		if wider, exists := device.LikelierArray(list, list[i]); exists {
+			notef("The default input is in use, but %s has %d channels: --device %q chooses it.", wider.Name, wider.Inputs, wider.Name)
+		}
+	}
+}
+
 // chooseMics lets the array pick its channels, or suggests one.
 func (r *liveRun) chooseMics(config *pipeline.Config, geometry array.Array) (err error) {
 	width := config.Capture.Format().Channels
 	if geometry.Mics != nil {
 		r.geometry, err = geometry.Pick(config.Channels, width)
 		config.Channels = r.geometry.Channels
+		if known, is := geometry.Contradicted(r.device); is {
+			warnf("%s looks like a %s, not a %s, so the channels and directions may be wrong: use --array %s", r.device, known.Title, geometry.Title, known.Name)
+		}
 	} else {
 		if config.Channels != nil {
 			width = 0 // the device may have more than were opened

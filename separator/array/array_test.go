@@ -142,11 +142,32 @@ func TestSuggest(t *testing.T) {
 	}{
 		{"ReSpeaker 4 Mic Array (UAC1.0): USB Audio (hw:2,0)", 6, "respeaker-usb"},
 		{"seeed-4mic-voicecard", 4, "respeaker-4"}, {"seeed-8mic-voicecard", 0, "respeaker-6"},
+		{"reSpeaker XVF3800 4-Mic Array", 6, "respeaker-xvf3800"}, {"reSpeaker XVF3800 4-Mic Array", 2, ""}, {"UMA16v2: USB Audio (hw:2,0)", 16, "uma-16"},
 		{"micArray RAW SPK", 8, "uma-8"}, {"USB Camera-B4.09.24.1", 4, "ps-eye"}, {"Kinect USB Audio", 4, "kinect"},
 		{"ReSpeaker 4 Mic Array (UAC1.0)", 1, ""}, {"Azure Kinect Microphone Array", 7, ""}, {"Built-in Audio", 4, ""},
 	} {
 		if a, ok := array.Suggest(c.device, c.inputs); a.Name != c.want || ok != (c.want != "") {
 			t.Errorf("%s suggests %q", c.device, a.Name)
+		}
+	}
+}
+
+func TestOnlyAnotherProductContradictsADevice(t *testing.T) {
+	for spec, want := range map[string]bool{"respeaker-usb": true, "respeaker-xvf3800": false, "circle:4,9cm": false} {
+		if known, is := load(t, spec).Contradicted("reSpeaker XVF3800 4-Mic Array"); is != want || known.Name != "respeaker-xvf3800" {
+			t.Errorf("%s: %q, %v", spec, known.Name, is)
+		}
+	}
+}
+
+func TestNewerArraysAreWiredAsPublished(t *testing.T) {
+	xvf, uma := load(t, "respeaker-xvf3800").Mics, load(t, "uma-16").Mics
+	for i, pair := range [][2]array.Position{
+		{xvf[0], {X: 0.033, Y: -0.033}}, {xvf[1], {X: 0.033, Y: 0.033}},
+		{uma[0], {X: 0.021, Y: -0.063}}, {uma[7], {X: 0.063, Y: 0.063}}, {uma[8], {X: -0.063, Y: 0.063}}, {uma[13], {X: -0.021, Y: -0.021}},
+	} {
+		if math.Hypot(pair[0].X-pair[1].X, pair[0].Y-pair[1].Y) > 1e-6 {
+			t.Errorf("%d: %v, want %v", i, pair[0], pair[1])
 		}
 	}
 }

@@ -3,20 +3,16 @@
 package server
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/rand"
-	"encoding/binary"
 	"errors"
-	"io"
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"time"
-
-	"github.com/jfreymuth/pulse/proto"
 )
 
 const (
@@ -30,15 +26,15 @@ const (
 type Client struct {
 	Token string // tells this connection from all others
 
-	proto   proto.Client
 	conn    net.Conn
-	events  chan proto.SubscribeEvent
+	serial  uint32 // of the last request
+	replies chan reply
+	events  chan event
 	closed  chan struct{} // the connection has ended
 	modules []uint32      // loaded by this connection
 }
 
-// Connect connects to the user's sound server. It stands in for proto.Connect,
-// whose client panics if the server hangs up during the greeting.
+// Connect connects to the user's sound server.
 func Connect() (*Client, error) {
 	err := errors.New("no sound server is running")
 	for _, address := range addresses() {
@@ -46,7 +42,8 @@ func Connect() (*Client, error) {
 		if dialErr != nil {
 			continue
 		}
-		c := &Client{Token: rand.Text()[:12], conn: conn, events: make(chan proto.SubscribeEvent, 256), closed: make(chan struct{})}
+		c := &Client{Token: rand.Text()[:12], conn: conn, replies: make(chan reply, 16), events: make(chan event, 256), closed: make(chan struct{})}
+		go c.receive()
 		if err = c.greet(); err == nil {
 			return c, nil
 		}
@@ -103,32 +100,18 @@ func dial(address string) (net.Conn, error) {
 }
 
 func (c *Client) greet() error {
-	c.proto.Callback = c.receive
-	c.proto.SetTimeout(answerWithin)
-	c.proto.Open(&wholePackets{Conn: c.conn})
 	// A server that needs no cookie still wants one of this size.
 	cookie := make([]byte, 256)
 	copy(cookie, firstFile(os.Getenv("PULSE_COOKIE"), configPath("cookie"), filepath.Join(os.Getenv("HOME"), ".pulse-cookie")))
-	var auth proto.AuthReply
-	if err := c.proto.Request(&proto.Auth{Version: c.proto.Version(), Cookie: cookie}, &auth); err != nil {
+	var version uint32
+	err := c.request(opAuth, arguments{}.number(protocolVersion).bytes(cookie), func(m *message) { version = m.number() & 0xffff })
+	if err != nil {
 		return err
 	}
-	c.proto.SetVersion(auth.Version)
-	props := proto.PropList{"application.name": proto.PropListString("Unbraid"), OwnerKey: proto.PropListString(c.Token)}
-	return c.proto.Request(&proto.SetClientName{Props: props}, new(proto.SetClientNameReply))
-}
-
-// receive runs on the library's goroutine, which must not wait.
-func (c *Client) receive(message any) {
-	switch m := message.(type) {
-	case *proto.ConnectionClosed:
-		close(c.closed)
-	case *proto.SubscribeEvent:
-		select {
-		case c.events <- *m:
-		default:
-		}
+	if version < oldestServerVersion {
+		return fmt.Errorf("the sound server's protocol is of version %d, and %d is needed", version, oldestServerVersion)
 	}
+	return c.request(opSetClientName, arguments{}.properties(map[string]string{"application.name": "Unbraid", OwnerKey: c.Token}), nil)
 }
 
 // Close removes the devices that c has made, and hangs up.
@@ -140,27 +123,4 @@ func (c *Client) Close() {
 	}
 	_ = c.conn.Close() // nothing was left to send
 	<-c.closed
-}
-
-// wholePackets hands on a packet only when all of it has come, and ends with
-// io.EOF whatever went wrong. The library parses a list that breaks off for
-// ever, and reports no other end.
-type wholePackets struct {
-	net.Conn
-	packet bytes.Buffer
-}
-
-func (w *wholePackets) Read(p []byte) (int, error) {
-	const headerSize = 20 // it begins with the length of the rest
-	if w.packet.Len() == 0 {
-		_, err := io.CopyN(&w.packet, w.Conn, headerSize)
-		if err == nil {
-			_, err = io.CopyN(&w.packet, w.Conn, int64(binary.BigEndian.Uint32(w.packet.Bytes())))
-		}
-		if err != nil {
-			w.packet.Reset()
-			return 0, io.EOF
-		}
-	}
-	return w.packet.Read(p)
 }

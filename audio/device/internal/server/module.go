@@ -1,39 +1,26 @@
 package server
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/jfreymuth/pulse/proto"
 )
 
-// maxArguments keeps a request within the library's buffer.
-const maxArguments = 900
+var moduleOwner = regexp.MustCompile(regexp.QuoteMeta(OwnerKey) + `=(\w+)`)
 
-var (
-	errNoAnswer = context.DeadlineExceeded
-	moduleOwner = regexp.MustCompile(regexp.QuoteMeta(OwnerKey) + `=(\w+)`)
-)
-
-func (c *Client) load(module, arguments string) error {
-	if len(arguments) > maxArguments {
-		return errors.New("the names of its channels are too long")
+func (c *Client) load(name, settings string) error {
+	var index uint32
+	if err := c.request(opLoadModule, arguments{}.text(name).text(settings), func(m *message) { index = m.number() }); err != nil {
+		return fmt.Errorf("the sound server did not load %s: %w", name, err)
 	}
-	var reply proto.LoadModuleReply
-	if err := c.proto.Request(&proto.LoadModule{Name: module, Args: arguments}, &reply); err != nil {
-		return fmt.Errorf("the sound server did not load %s: %w", module, err)
-	}
-	c.modules = append(c.modules, reply.ModuleIndex)
+	c.modules = append(c.modules, index)
 	return nil
 }
 
 func (c *Client) unload(module uint32) error {
-	return c.proto.Request(&proto.UnloadModule{ModuleIndex: module}, nil)
+	return c.request(opUnloadModule, arguments{}.number(module), nil)
 }
 
 // properties marks a new device as c's, and keeps it from becoming the default.
@@ -67,20 +54,20 @@ func (c *Client) AddMicrophone(rate int) (microphone, feed *Endpoint, err error)
 		id, description = fmt.Sprint("unbraid-", n), fmt.Sprint("Unbraid ", n)
 	}
 	format := fmt.Sprintf("format=float32le rate=%d channels=1 channel_map=mono", rate)
-	arguments := fmt.Sprintf("sink_name=%s-feed %s sink_properties=%s", id, format, c.properties(description+" (internal feed)"))
+	settings := fmt.Sprintf("sink_name=%s-feed %s sink_properties=%s", id, format, c.properties(description+" (internal feed)"))
 	if !survey.PipeWire {
 		// Else an idle sink sleeps for 2 s, and takes back sound that its monitor has sent.
-		arguments += " norewinds=1"
+		settings += " norewinds=1"
 	}
-	if err := c.load("module-null-sink", arguments); err != nil {
+	if err := c.load("module-null-sink", settings); err != nil {
 		return nil, nil, err
 	}
 	if feed, err = c.await(id+"-feed", true); err != nil {
 		return nil, nil, err
 	}
 	// Many programs offer no monitor as a microphone, so it gets a source of its own.
-	arguments = fmt.Sprintf("source_name=%s master=%s.monitor %s master_channel_map=mono source_properties=%s", id, feed.ID, format, c.properties(description))
-	if err := c.load("module-remap-source", arguments); err != nil {
+	settings = fmt.Sprintf("source_name=%s master=%s.monitor %s master_channel_map=mono source_properties=%s", id, feed.ID, format, c.properties(description))
+	if err := c.load("module-remap-source", settings); err != nil {
 		return nil, nil, err
 	}
 	microphone, err = c.await(id, false)
@@ -100,22 +87,40 @@ func (c *Client) Relabel(source *Endpoint, positions []string) (*Endpoint, error
 	return c.await(id, false)
 }
 
+type module struct {
+	index    uint32
+	settings string
+}
+
+func readModule(m *message) module {
+	index := m.number()
+	m.skip(1) // name
+	settings := m.text()
+	m.skip(2) // users, properties
+	return module{index, settings}
+}
+
+// readClientOwner gives a client's Token, if it is one of Unbraid's.
+func readClientOwner(m *message) string {
+	m.skip(4) // index, name, module, driver
+	return m.properties()[OwnerKey]
+}
+
 // ClearLeftovers removes the devices of runs that were killed. A run that is
 // alive is still connected.
 func (c *Client) ClearLeftovers() error {
-	var modules proto.GetModuleInfoListReply
-	var clients proto.GetClientInfoListReply
 	// In this order, the owner of any module seen has had time to be listed.
-	if err := c.proto.Request(&proto.GetModuleInfoList{}, &modules); err != nil {
+	modules, err := list(c, opModuleList, readModule)
+	if err != nil {
 		return err
 	}
-	if err := c.proto.Request(&proto.GetClientInfoList{}, &clients); err != nil {
+	alive, err := list(c, opClientList, readClientOwner)
+	if err != nil {
 		return err
 	}
 	for _, module := range slices.Backward(modules) {
-		owner := moduleOwner.FindStringSubmatch(module.ModuleArgs)
-		if owner != nil && !slices.ContainsFunc(clients, func(client *proto.GetClientInfoReply) bool { return client.Properties[OwnerKey].String() == owner[1] }) {
-			_ = c.unload(module.ModuleIndex) // another run may have been quicker
+		if owner := moduleOwner.FindStringSubmatch(module.settings); owner != nil && !slices.Contains(alive, owner[1]) {
+			_ = c.unload(module.index) // another run may have been quicker
 		}
 	}
 	return nil

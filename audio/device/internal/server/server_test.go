@@ -2,14 +2,11 @@ package server
 
 import (
 	"encoding/binary"
-	"encoding/json"
 	"io"
 	"net"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/jfreymuth/pulse/proto"
 )
 
 func TestCardAdvice(t *testing.T) {
@@ -26,18 +23,9 @@ func TestCardAdvice(t *testing.T) {
 		"laptop":        {"pro-audio", "", 2, "", "card pro-audio`"},
 		"surround sink": {"output:analog-surround-71+input:analog-stereo", "", 2, "", ""},
 	} {
-		card := &proto.GetCardInfoReply{CardName: "card"}
-		var profiles []string
-		for _, profile := range strings.Fields(c.profiles) {
-			sinks := "0"
-			if strings.Contains(profile, "output") {
-				sinks = "1"
-			}
-			profiles = append(profiles, `{"Name": "`+profile+`", "Available": 1, "NumSinks": `+sinks+`}`)
-		}
-		// The library's type for a profile has no name.
-		if err := json.Unmarshal([]byte("["+strings.Join(profiles, ",")+"]"), &card.Profiles); err != nil {
-			t.Fatal(err)
+		card := card{name: "card"}
+		for _, name := range strings.Fields(c.profiles) {
+			card.profiles = append(card.profiles, profile{name, uint32(strings.Count(name, "output")), true})
 		}
 		says := func(text, want string) bool { return strings.Contains(text, want) && (text == "") == (want == "") }
 		if hidden, advice := cardAdvice(card, c.channels, c.usb); !says(hidden, c.hidden) || !says(advice, c.advice) {
@@ -71,7 +59,7 @@ func TestAServerThatHangsUpIsAnError(t *testing.T) {
 }
 
 func TestEveryPositionHasItsName(t *testing.T) {
-	got := positionNames(proto.ChannelMap{proto.ChannelMono, proto.ChannelLFE, proto.ChannelRightSide, proto.ChannelAux31, proto.ChannelTopRearCenter})
+	got := positionNames([]byte{0, 7, 11, 43, 50})
 	if want := "mono,lfe,side-right,aux31,top-rear-center"; strings.Join(got, ",") != want {
 		t.Errorf("got %v, want %s", got, want)
 	}

@@ -195,22 +195,6 @@ func (s *Session) SetMics(on separator.MicSet) {
 	s.controls.mics.Store(uint32(on & separator.AllMics(s.format.Channels)))
 }
 
-// Listen crossfades to another signal. An output that does not exist is silent.
-func (s *Session) Listen(to Listen) { s.controls.listen.Store(int64(to)) }
-
-// SetSpeaker changes the Speaker; nil is none. The old one may get one more block.
-func (s *Session) SetSpeaker(speaker Speaker) { s.controls.speaker.Store(&speaker) }
-
-// SetVirtualMic feeds a second Speaker, such as a microphone that other
-// programs hear; nil is none. A change of from is a crossfade.
-func (s *Session) SetVirtualMic(to Speaker, from Listen) {
-	var mic *virtualMic
-	if to != nil {
-		mic = &virtualMic{to, from, s.virtualMixer()}
-	}
-	s.controls.virtualMic.Store(mic)
-}
-
 // SeekFrame moves within a Take. What was learnt is kept.
 func (s *Session) SeekFrame(frame int64) error {
 	if s.player == nil {

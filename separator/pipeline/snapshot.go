@@ -88,7 +88,10 @@ type Snapshot struct {
 	Format audio.Format     // of the microphones
 	Params separator.Params // as last set; do not change its slices
 	Mics   separator.MicSet // those that are switched on
-	Listen Listen
+	Listen Listen           // of several outputs, the first
+
+	Listening   Mix
+	Loudspeaker Loudspeaker
 
 	Frames           int64 // of input so far, the dropped included
 	Position, Length int64 // in a Take; Length is 0 when it is not known

@@ -10,7 +10,8 @@ import (
 // state is what the worker publishes.
 type state struct {
 	chain.State
-	status separator.Status
+	status      separator.Status
+	loudspeaker Loudspeaker
 
 	frames, position, dropped int64
 	load                      float64

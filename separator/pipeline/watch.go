@@ -13,14 +13,14 @@ import (
 // Snapshot copies the present state into dst. It does not allocate, and goes
 // on giving the last state after the session has ended.
 func (s *Session) Snapshot(dst *Snapshot) {
-	state := s.state()
+	state, listening := s.state(), *s.controls.listening.Load()
 	*dst = Snapshot{
 		Findings: findingsOf(state.State, state.status),
 		Format:   s.format,
 		Params:   *s.controls.order.Load().params,
 		Mics:     separator.MicSet(s.controls.mics.Load()),
-		Listen:   Listen(s.controls.listen.Load()),
-		Frames:   state.frames, Dropped: state.dropped, Load: state.load + state.status.Load,
+		Listen:   listening.first(), Listening: listening, Loudspeaker: state.loudspeaker,
+		Frames: state.frames, Dropped: state.dropped, Load: state.load + state.status.Load,
 		Lookahead: s.format.Duration(int64(state.Latency)),
 		Recording: s.recordingState(),
 	}

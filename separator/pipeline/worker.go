@@ -32,7 +32,7 @@ type order struct {
 // virtualMic is a second Speaker and what it plays. It is immutable.
 type virtualMic struct {
 	speaker Speaker
-	from    Listen
+	mix     Mix
 	mixer   *listen.Mixer
 }
 
@@ -42,7 +42,7 @@ type controls struct {
 	speaker    atomic.Pointer[Speaker]
 	virtualMic atomic.Pointer[virtualMic]
 	recorder   atomic.Pointer[record.Recorder]
-	listen     atomic.Int64
+	listening  atomic.Pointer[Mix]
 	mics       atomic.Uint32
 	resets     atomic.Int64
 	stop       atomic.Bool
@@ -160,10 +160,10 @@ func (w *worker) process(in []float32) {
 		b.History = w.history
 	}
 	if speaker := *w.controls.speaker.Load(); speaker != nil {
-		w.play(speaker, w.mixer, Listen(w.controls.listen.Load()), frames)
+		w.play(speaker, w.mixer, *w.controls.listening.Load(), frames)
 	}
 	if mic := w.controls.virtualMic.Load(); mic != nil {
-		w.play(mic.speaker, mic.mixer, mic.from, frames)
+		w.play(mic.speaker, mic.mixer, mic.mix, frames)
 	}
 	if recorder := w.controls.recorder.Load(); recorder != nil {
 		recorder.Offer(b)
@@ -199,10 +199,10 @@ func (w *worker) separatedState() chain.State {
 	return chain.State{Method: w.state.Method, Sources: w.separated, InUse: w.state.InUse}
 }
 
-func (w *worker) play(to Speaker, mixer *listen.Mixer, from Listen, frames int) {
-	mixer.Process(w.mono[:frames], w.signals.Clean, w.signals.Out, listen.Choice{
-		Listen: int(from), Latency: w.state.Latency, Mic: min(w.state.InUse.First(), w.format.Channels-1),
-	})
+func (w *worker) play(to Speaker, mixer *listen.Mixer, mix Mix, frames int) {
+	choice := mix.choice()
+	choice.Latency, choice.Mic = w.state.Latency, min(w.state.InUse.First(), w.format.Channels-1)
+	mixer.Process(w.mono[:frames], w.signals.Clean, w.signals.Out, choice)
 	to.Play(w.mono[:frames])
 }
 

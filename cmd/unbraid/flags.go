@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -22,8 +21,8 @@ type tuningFlags struct {
 	Lookahead string `placeholder:"32ms" help:"How far streaming output may look ahead. Longer separates rooms better."`
 	Denoise   *bool  `negatable:"" help:"Trade a little leakage for less noise and echo."`
 
-	Mu        string `placeholder:"X" help:"Step size. In a room, how fast the filters move to the newest solution."`
-	Beta      string `placeholder:"X" help:"Forgetting factor per sample, below 1: the memory. Sets the three that follow."`
+	Mu        string `placeholder:"X" help:"Step size, or the time of 1/μ samples, as in 40ms. In a room, how fast the filters move to the newest solution."`
+	Beta      string `placeholder:"X" help:"Forgetting factor per sample, below 1, or its memory, as in 500ms. Sets the three that follow."`
 	BetaE     string `placeholder:"X" help:"Forgetting factor of the first predictor's error power."`
 	BetaY     string `placeholder:"X" help:"Forgetting factor of the output power."`
 	BetaF     string `placeholder:"X" help:"Forgetting factor of the second predictor's error power."`
@@ -42,7 +41,7 @@ func (f tuningFlags) settings() (preset.Preset, error) {
 			return base, err
 		}
 	}
-	p, err := f.override(base.Params)
+	p, err := f.override(base.Params, nominalRate)
 	if err == nil {
 		f.warnOfUnused(p)
 	}
@@ -56,10 +55,12 @@ func (f tuningFlags) forRun(base preset.Preset, rate int) (separator.Params, err
 		warnf("the preset's freeze is ignored: a run that starts frozen would learn nothing")
 		p.Freeze = false
 	}
-	return f.override(p)
+	return f.override(p, rate)
 }
 
-func (f tuningFlags) override(p separator.Params) (separator.Params, error) {
+// override applies the flags. The rate gives a meaning to μ and β that are typed as times.
+func (f tuningFlags) override(p separator.Params, rate int) (separator.Params, error) {
+	parseMu, parseBeta := atRate(preset.ParseMu, rate), atRate(preset.ParseBeta, rate)
 	if f.Method != "" {
 		p.Method = separator.Method(strings.ToLower(f.Method))
 	}
@@ -71,11 +72,11 @@ func (f tuningFlags) override(p separator.Params) (separator.Params, error) {
 	setIfGiven(&p.PaperRule, f.PaperRule)
 	for _, err := range []error{
 		parseFlag("lookahead", f.Lookahead, preset.ParseDuration, &p.Lookahead),
-		parseFlag("mu", f.Mu, parsePositive, &p.Mu),
-		parseFlag("beta", f.Beta, parsePositive, &p.BetaE, &p.BetaY, &p.BetaF),
-		parseFlag("beta-e", f.BetaE, parsePositive, &p.BetaE),
-		parseFlag("beta-y", f.BetaY, parsePositive, &p.BetaY),
-		parseFlag("beta-f", f.BetaF, parsePositive, &p.BetaF),
+		parseFlag("mu", f.Mu, parseMu, &p.Mu),
+		parseFlag("beta", f.Beta, parseBeta, &p.BetaE, &p.BetaY, &p.BetaF),
+		parseFlag("beta-e", f.BetaE, parseBeta, &p.BetaE),
+		parseFlag("beta-y", f.BetaY, parseBeta, &p.BetaY),
+		parseFlag("beta-f", f.BetaF, parseBeta, &p.BetaF),
 		parseFlag("b", f.B, preset.ParseCoefficients, &p.B),
 		parseFlag("d", f.D, preset.ParseCoefficients, &p.D),
 		parseFlag("lags", f.Lags, preset.ParseLags, &p.Lags),
@@ -109,13 +110,11 @@ func parseFlag[T any](name, text string, parse func(string) (T, error), fields .
 	return nil
 }
 
-// parsePositive refuses 0, which in Params would quietly mean the default.
-func parsePositive(text string) (float64, error) {
-	x, err := preset.ParseNumber(text)
-	if err == nil && x <= 0 {
-		return 0, fmt.Errorf("%g is out of range: give a number above 0", x)
-	}
-	return x, err
+// nominalRate stands in for that of an input which is not open yet.
+const nominalRate = 16000
+
+func atRate(parse func(string, int) (float64, error), rate int) func(string) (float64, error) {
+	return func(text string) (float64, error) { return parse(text, rate) }
 }
 
 func (f tuningFlags) warnOfUnused(p separator.Params) {

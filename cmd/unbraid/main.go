@@ -46,6 +46,7 @@ type commands struct {
 
 	Window   windowCommand   `cmd:"" default:"withargs" help:"Open the window. This is the default command."`
 	Separate separateCommand `cmd:"" help:"Separate a recording or a demo into one file per source."`
+	Sweep    sweepCommand    `cmd:"" help:"Compare many values of μ and β on the same sound."`
 	Live     liveCommand     `cmd:"" help:"Separate an input device as it runs, to listen or to record."`
 	Devices  devicesCommand  `cmd:"" help:"List the sound devices."`
 	Info     infoCommand     `cmd:"" help:"Describe a sound file and the level of each channel."`

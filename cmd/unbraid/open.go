@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+
+	"unbraid/separator/preset"
 )
 
 // windowCommand is `unbraid` on its own.
@@ -49,7 +52,10 @@ func (c *windowCommand) options() (windowOptions, error) {
 	if err != nil {
 		return o, err
 	}
-	params, err := c.Tuning.override(base.Params)
+	if t := c.Tuning; slices.ContainsFunc([]string{t.Mu, t.Beta, t.BetaE, t.BetaY, t.BetaF}, preset.IsTime) {
+		base.Rate = cmp.Or(base.Rate, c.Rate, nominalRate) // so that they span the same time at the input's
+	}
+	params, err := c.Tuning.override(base.Params, base.Rate)
 	o.Params, o.ParamsRate = &params, base.Rate
 	return o, err
 }

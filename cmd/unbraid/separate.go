@@ -34,6 +34,9 @@ type separateRun struct {
 }
 
 func (c *separateCommand) Run() error {
+	if c.Output.Out == "" && c.Output.Labels == "" {
+		return usagef("nowhere to write: give --out DIR, or -o - for standard output")
+	}
 	files, filesErr := c.files()
 	to, err := c.Output.folder(c.Mics.Array, c.Tuning.Preset)
 	if err = cmp.Or(filesErr, err); err != nil {
@@ -65,8 +68,6 @@ func (c *separateCommand) Run() error {
 func (c *separateCommand) files() (pipeline.Files, error) {
 	files := pipeline.Files{Paths: c.Take.Files, References: c.Take.references(), Sync: c.Take.Sync}
 	switch {
-	case c.Output.Out == "" && c.Output.Labels == "":
-		return files, usagef("nowhere to write: give --out DIR, or -o - for standard output")
 	case c.Take.Demo == "" && len(files.Paths) == 0:
 		return files, usagef("nothing to separate: give a file, one file per microphone, - for standard input, or --demo NAME")
 	case files.Sync && !c.Offline:

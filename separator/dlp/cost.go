@@ -1,10 +1,26 @@
 package dlp
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"unbraid/separator"
 	"unbraid/separator/internal/dense"
 	"unbraid/separator/internal/unmix"
 )
+
+// Correlation is a signal's normalised correlation, the paper's r̂: the cost of
+// p's method, with p's predictors, at an output that holds that signal alone.
+func Correlation(p separator.Params, signal []float64) float64 {
+	var num, den, lagged lagWeights
+	num.setNumerator(method(p.Method), p.B)
+	den.setDenominator(method(p.Method), p.D)
+	for lag := range min(len(lagged), len(signal)) {
+		if num[lag] != 0 || den[lag] != 0 {
+			lagged[lag] = floats.Dot(signal[lag:], signal[:len(signal)-lag])
+		}
+	}
+	return floats.Dot(num[:], lagged[:]) / floats.Dot(den[:], lagged[:])
+}
 
 // lagWeights writes one side of a cost as a sum of y's autocorrelations: it
 // holds the weight of each lag from 0.

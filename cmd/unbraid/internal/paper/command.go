@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 
+	"unbraid/cmd/unbraid/internal/figure"
 	"unbraid/separator"
 )
 
@@ -51,7 +52,7 @@ func (c *Command) run(out io.Writer) error {
 	if err != nil || c.Plot == "" {
 		return err
 	}
-	return savePlot(c.Plot, c.Force, r)
+	return plotReport(r).Save(c.Plot, c.Force)
 }
 
 func (c *Command) check() error {
@@ -63,7 +64,7 @@ func (c *Command) check() error {
 	case !(c.Noise >= 0 && c.Noise <= maxNoise):
 		return fmt.Errorf("--noise is %g: give a variance from 0 to %g", c.Noise, maxNoise)
 	case c.Plot != "":
-		return checkPlotPath(c.Plot, c.Force)
+		return figure.CheckPath(c.Plot, c.Force)
 	}
 	return nil
 }
@@ -78,6 +79,6 @@ func (c *Command) simulate() (*report, error) {
 		return r, nil
 	}
 	var err error
-	r.Sweep, err = sweep(c.Seed)
+	r.Sweep, err = sweepNoise(c.Seed)
 	return r, err
 }

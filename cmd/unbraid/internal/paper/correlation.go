@@ -1,10 +1,9 @@
 package paper
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"unbraid/audio/scene"
 	"unbraid/separator"
+	"unbraid/separator/dlp"
 )
 
 // published are the normalised correlations that the paper prints.
@@ -25,27 +24,11 @@ func correlations(seed uint64) []correlation {
 		all = append(all, correlation{
 			Published: published[i],
 			// An impulse response has the autocorrelation of filtered white noise.
-			Computed: cost(impulseResponse(filter, responseLength)),
-			Measured: cost(widen(drawn[i])),
+			Computed: dlp.Correlation(separator.Paper(), impulseResponse(filter, responseLength)),
+			Measured: dlp.Correlation(separator.Paper(), widen(drawn[i])),
 		})
 	}
 	return all
-}
-
-// cost is the paper's J for the signal y.
-func cost(y []float64) float64 {
-	p := separator.Paper()
-	return noiseFreePower(y, p.B) / noiseFreePower(y, p.D)
-}
-
-// noiseFreePower is q_c·Σy² − Σe², where e is what the predictor leaves of y.
-func noiseFreePower(y, predictor []float64) float64 {
-	e := make([]float64, len(y)+len(predictor))
-	copy(e, y)
-	for p, c := range predictor {
-		floats.AddScaled(e[p+1:][:len(y)], -c, y)
-	}
-	return (1+floats.Dot(predictor, predictor))*floats.Dot(y, y) - floats.Dot(e, e)
 }
 
 // impulseResponse is that of the all-pole filter with this denominator.

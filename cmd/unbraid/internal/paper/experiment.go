@@ -2,11 +2,7 @@ package paper
 
 import (
 	"cmp"
-	"errors"
 	"math/rand/v2"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -17,6 +13,7 @@ import (
 	"unbraid/separator/dlp"
 	"unbraid/separator/gcca"
 	"unbraid/separator/metric"
+	"unbraid/separator/pipeline/sweep"
 )
 
 const (
@@ -55,7 +52,7 @@ type outcome struct {
 // repeat makes the report's runs and fills in their results.
 func (e *experiment) repeat(r *report) error {
 	outcomes := make([]outcome, r.Runs)
-	if err := inParallel(r.Runs, func(n int) (err error) {
+	if err := sweep.InParallel(0, r.Runs, func(n int) (err error) {
 		outcomes[n], err = e.run(n)
 		return err
 	}); err != nil {
@@ -80,9 +77,7 @@ func (e *experiment) draw(n int) (*scene.Mixture, *rand.Rand) {
 	return scene.Paper(random.Uint64(), e.samples, e.noise), random
 }
 
-// run makes run n. A separator always starts at its first microphone, so the
-// microphones are turned by a random rotation. The noise is the same in every
-// direction, which makes that the same as a random unit w on the paper's mixture.
+// run makes run n, from a random unit w.
 func (e *experiment) run(n int) (outcome, error) {
 	mix, random := e.draw(n)
 	s, err := e.start(separator.Shape{Rate: mix.Format.Rate, Mics: mics, Sources: 1}, e.params)
@@ -90,8 +85,8 @@ func (e *experiment) run(n int) (outcome, error) {
 		return outcome{}, err
 	}
 	defer s.Close()
-	rotation := randomRotation(random)
-	rotate(mix.Samples, rotation)
+	rotation := sweep.RandomRotation(random, mics)
+	rotation.Turn(mix.Samples)
 	var mixing mat.Dense
 	mixing.Mul(rotation, paperMatrix())
 
@@ -124,48 +119,4 @@ func paperMatrix() *mat.Dense {
 		a.SetRow(m, row[:])
 	}
 	return a
-}
-
-// randomRotation is an orthogonal matrix whose first row points anywhere alike,
-// up to its sign.
-func randomRotation(random *rand.Rand) *mat.Dense {
-	values := make([]float64, mics*mics)
-	for i := range values {
-		values[i] = random.NormFloat64()
-	}
-	var (
-		qr mat.QR
-		q  mat.Dense
-	)
-	qr.Factorize(mat.NewDense(mics, mics, values))
-	qr.QTo(&q)
-	return mat.DenseCopyOf(q.T())
-}
-
-func rotate(frames []float32, rotation *mat.Dense) {
-	q := [mics * mics]float64(rotation.RawMatrix().Data)
-	for ; len(frames) >= mics; frames = frames[mics:] {
-		a, b, c := float64(frames[0]), float64(frames[1]), float64(frames[2])
-		for m := range mics {
-			frames[m] = float32(q[m*mics]*a + q[m*mics+1]*b + q[m*mics+2]*c)
-		}
-	}
-}
-
-// inParallel does jobs 0 to count-1 on all cores. A worker stops at its first error.
-func inParallel(count int, job func(n int) error) error {
-	var (
-		next    atomic.Int64
-		workers sync.WaitGroup
-		errs    = make([]error, runtime.GOMAXPROCS(0))
-	)
-	for w := range errs {
-		workers.Go(func() {
-			for n := int(next.Add(1)) - 1; n < count && errs[w] == nil; n = int(next.Add(1)) - 1 {
-				errs[w] = job(n)
-			}
-		})
-	}
-	workers.Wait()
-	return errors.Join(errs...)
 }

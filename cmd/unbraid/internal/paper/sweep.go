@@ -10,6 +10,7 @@ import (
 	"unbraid/separator/dlp"
 	"unbraid/separator/gcca"
 	"unbraid/separator/metric"
+	"unbraid/separator/pipeline/sweep"
 )
 
 const sweepDraws, sweepSamples = 6, 100000
@@ -26,11 +27,11 @@ type sweepPoint struct {
 	Index map[separator.Method]float64 `json:"index_db"`
 }
 
-// sweep compares the exact optima of the methods' costs, so that it shows their
+// sweepNoise compares the exact optima of the methods' costs, so that it shows their
 // bias and not the jitter of a step size.
-func sweep(seed uint64) ([]sweepPoint, error) {
+func sweepNoise(seed uint64) ([]sweepPoint, error) {
 	indices := make([][]float64, len(sweepNoises)*sweepDraws)
-	err := inParallel(len(indices), func(n int) error {
+	err := sweep.InParallel(0, len(indices), func(n int) error {
 		draw := rand.NewPCG(^seed, uint64(n%sweepDraws)).Uint64()
 		mix := scene.Paper(draw, sweepSamples, sweepNoises[n/sweepDraws])
 		for _, method := range sweepMethods {

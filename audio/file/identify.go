@@ -16,14 +16,21 @@ type signature struct {
 	name   string
 }
 
-// foreign lists the kinds that are named but not read. The first match counts.
+// foreign lists the kinds that ffmpeg reads for us. The first match counts.
 var foreign = []signature{
 	{28, "OpusHead", "Opus in Ogg"},
 	{28, "\x01vorbis", "Vorbis in Ogg"},
 	{28, "\x7fFLAC", "FLAC in Ogg"},
 	{28, "Speex", "Speex in Ogg"},
 	{0, "OggS", "Ogg"},
-	{4, "ftyp", "MP4 or M4A (usually AAC or ALAC)"},
+	{4, "ftyp", "MP4 or M4A"},
+	{4, "moov", "QuickTime"},
+	{4, "mdat", "QuickTime"},
+	{4, "wide", "QuickTime"},
+	{0, "FLV\x01", "FLV"},
+	{0, "\x00\x00\x01\xba", "MPEG"},
+	{0, "\x06\x0e\x2b\x34", "MXF"},
+	{0, "TTA1", "True Audio"},
 	{8, "AIFF", "AIFF"},
 	{8, "AIFC", "AIFF-C"},
 	{8, "AVI ", "AVI"},
@@ -49,6 +56,10 @@ var foreign = []signature{
 	{0, "\xff\xf5", "MP2"},
 }
 
+// Extensions are the usual ones of the files that Open reads, for a file dialog.
+var Extensions = strings.Fields(".wav .flac .m4a .mp3 .opus .ogg .oga .aac .aif .aiff .aifc .caf .w64 .rf64 .bwf .wma .wv .ape .amr .au .ac3 .mp2 .mka " +
+	".mp4 .m4v .mov .mkv .webm .avi .flv .3gp .mpg .ts .mts .m2ts .mxf .wmv")
+
 func (s signature) matches(head []byte) bool {
 	return len(head) > s.offset && bytes.HasPrefix(head[s.offset:], []byte(s.magic))
 }
@@ -63,6 +74,7 @@ func newDecoder(in *input) (decoder, error) {
 
 // identify passes any ID3 tags and returns what opens the stream after them.
 func identify(in *input) (openFunc, error) {
+	start := in.offset
 	if err := skipID3(in); err != nil {
 		return nil, err
 	}
@@ -81,8 +93,29 @@ func identify(in *input) (openFunc, error) {
 			return nil, unsupported(in, s.name)
 		}
 	}
-	return nil, errors.New("it is not a WAV or FLAC file. If it holds samples with no header, describe them, " +
+	if in.offset > start { // padding may follow its tag
+		return nil, unsupported(in, "MP3")
+	}
+	if isTransportStream(in) {
+		return nil, unsupported(in, "MPEG-TS")
+	}
+	return nil, errors.New("it is no sound or video file that Unbraid knows. If it holds samples with no header, describe them, " +
 		"as in --raw s16le,4,16000 for 4 channels of 16 bits at 16000 Hz; convert any other sound to WAV")
+}
+
+// isTransportStream looks for the sync bytes of its packets, before each of which a camcorder puts a time.
+func isTransportStream(in *input) bool {
+	const packets, packetSize, sync = 8, 188, 0x47
+	for _, lead := range []int{0, 4} {
+		head, found := in.peek(packets*(lead+packetSize)), 0
+		for at := lead; at < len(head) && head[at] == sync; at += lead + packetSize {
+			found++
+		}
+		if found == packets {
+			return true
+		}
+	}
+	return false
 }
 
 func checkStart(in *input, head []byte) error {
@@ -121,10 +154,6 @@ func skipID3(in *input) error {
 			return err
 		}
 	}
-}
-
-func unsupported(in *input, codec string) error {
-	return fmt.Errorf("%s is not supported; convert it with: %s", codec, convertCommand(in, ""))
 }
 
 func damaged(in *input, cause string) error {

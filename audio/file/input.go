@@ -8,8 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 
 	"golang.org/x/term"
+
+	"unbraid/audio/file/internal/ffmpeg"
 )
 
 const (
@@ -24,6 +27,7 @@ type input struct {
 	name     string
 	buffer   *bufio.Reader
 	whole    *io.SectionReader // nil for a pipe
+	source   ffmpeg.Input      // the same file
 	offset   int64             // of the next byte
 	peekErr  error             // why a peek came short, unless by the end
 	warnings []string
@@ -43,7 +47,7 @@ func newFileInput(name string, whole *io.SectionReader) *input {
 func openInput(path string, spool bool) (*input, error) {
 	if path == stdinPath {
 		if term.IsTerminal(int(os.Stdin.Fd())) {
-			return nil, errors.New("standard input is a terminal: pipe a WAV or FLAC stream in, or name a file")
+			return nil, errors.New("standard input is a terminal: pipe sound in, or name a file")
 		}
 		return wrapFile(stdinName, os.Stdin, spool)
 	}
@@ -81,7 +85,12 @@ func wrapFile(name string, f *os.File, spool bool) (*input, error) {
 		if err != nil {
 			return nil, err
 		}
-		return newFileInput(name, io.NewSectionReader(f, start, info.Size()-start)), nil
+		in := newFileInput(name, io.NewSectionReader(f, start, info.Size()-start))
+		// A name such as /dev/fd/3 means something else to another program.
+		if in.source.Open = f; f != os.Stdin && !strings.HasPrefix(name, "/dev/") {
+			in.source.Path = name
+		}
+		return in, nil
 	case spool:
 		return spoolPipe(newPipeInput(name, f))
 	}
@@ -90,27 +99,16 @@ func wrapFile(name string, f *os.File, spool bool) (*input, error) {
 
 // spoolPipe copies a pipe to a temporary file, unless it is not sound.
 func spoolPipe(pipe *input) (*input, error) {
-	if _, err := identify(pipe); err != nil {
+	if _, err := identify(pipe); err != nil && !errors.As(err, new(foreignError)) {
 		return nil, fmt.Errorf("%s: %w", pipe.name, err)
 	}
-	failed := func(err error) error {
-		return fmt.Errorf("cannot keep a copy of %s in %s: %w; set TMPDIR to a folder with room", pipe.name, os.TempDir(), withoutPath(err))
-	}
-	f, err := os.CreateTemp("", "unbraid-spool-")
-	if err != nil {
-		return nil, failed(err)
-	}
-	discard := f.Close
-	if os.Remove(f.Name()) != nil { // Windows cannot remove an open file
-		discard = func() error { return errors.Join(f.Close(), os.Remove(f.Name())) }
-	}
-	size, err := io.Copy(f, pipe)
-	if err != nil {
-		return nil, errors.Join(failed(err), discard())
-	}
-	in := newFileInput(pipe.name, io.NewSectionReader(f, 0, size))
-	in.close = discard
-	return in, nil
+	return spool(pipe.name, pipe)
+}
+
+// alsoClose has something else closed first.
+func (in *input) alsoClose(first func() error) {
+	then := in.close
+	in.close = func() error { return errors.Join(first(), then()) }
 }
 
 func (in *input) seekable() bool { return in.whole != nil }

@@ -1,6 +1,7 @@
 package file
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"strconv"
@@ -47,10 +48,7 @@ func ParseRaw(text string) (Raw, error) {
 
 // Open is like the function Open, for files that each hold such samples.
 func (r Raw) Open(paths ...string) (*Reader, error) {
-	if r == (Raw{}) {
-		return Open(paths...)
-	}
-	return open(paths, false, r.newDecoder)
+	return Options{Raw: r}.Open(context.Background(), paths...)
 }
 
 // newDecoder takes the whole input for the body of a data chunk.

@@ -1,15 +1,18 @@
-// Package file reads WAV, FLAC and headerless files, and writes WAV files and streams.
+// Package file reads WAV, FLAC and headerless files, and others through ffmpeg.
+// It writes WAV files and streams.
 //
 // A file is known by its content, not its name. What cannot be read right is
 // refused with the cause, and what had to be guessed gives a warning.
 package file
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"unbraid/audio"
 )
@@ -41,7 +44,7 @@ type track struct {
 	decoder
 }
 
-// Reader reads one file, or several as the channels of one stream. It is an
+// Reader reads one file, or several as the channels or the parts of one stream. It is an
 // audio.Seeker, of which Frames and SeekFrame need Seekable.
 type Reader struct {
 	tracks   []track
@@ -49,34 +52,71 @@ type Reader struct {
 	position int64
 	ended    []int64   // for each track, the frame at which it was seen to end, or unknown
 	scratch  []float32 // one track's share of a Read
+
+	consecutive bool // the tracks follow one another
+	part        int  // the one that is then being read
 }
 
 // Open opens the files of one take; "-" is standard input. Their channels lie
 // side by side, and a file that ends early goes on as silence.
-func Open(paths ...string) (*Reader, error) { return open(paths, false, newDecoder) }
+func Open(paths ...string) (*Reader, error) { return Options{}.Open(context.Background(), paths...) }
 
 // OpenSeekable is like Open, but first copies standard input and other pipes
 // to temporary files, which are gone after Close.
-func OpenSeekable(paths ...string) (*Reader, error) { return open(paths, true, newDecoder) }
+func OpenSeekable(paths ...string) (*Reader, error) {
+	return Options{Spool: true}.Open(context.Background(), paths...)
+}
 
-func open(paths []string, spool bool, decode openFunc) (*Reader, error) {
+// Options say how to open files. The zero value is what the function Open does.
+type Options struct {
+	Raw   Raw  // describes files that have no header
+	Join  bool // the files follow one another
+	Spool bool // pipes that have a header are made Seekable
+	// Once says that the sound will only be read from start to end. Otherwise
+	// ffmpeg first decodes all of it to a temporary file, to make it Seekable.
+	Once bool
+	// Glance, if above 0, is all that ffmpeg decodes.
+	Glance time.Duration
+}
+
+// Open opens the files of one take. ffmpeg ends with ctx.
+func (o Options) Open(ctx context.Context, paths ...string) (*Reader, error) {
 	if len(paths) == 0 {
-		return nil, errors.New("no file to read: name a WAV or FLAC file, or - for standard input")
+		return nil, errors.New("no file to read: name a sound file, or - for standard input")
 	}
 	if i := slices.Index(paths, stdinPath); i >= 0 && slices.Contains(paths[i+1:], stdinPath) {
 		return nil, errors.New("standard input is named twice: give - once")
 	}
-	r := &Reader{}
+	r := &Reader{consecutive: o.Join}
 	for _, path := range paths {
-		in, err := openInput(path, spool)
+		in, err := openInput(path, o.Spool && o.Raw == Raw{})
 		if err == nil {
-			err = r.add(in, decode)
+			err = r.add(in, func(in *input) (decoder, error) { return o.newDecoder(ctx, in) })
 		}
 		if err != nil {
 			return nil, errors.Join(err, r.Close())
 		}
 	}
 	return r, nil
+}
+
+func (o Options) newDecoder(ctx context.Context, in *input) (decoder, error) {
+	if o.Raw != (Raw{}) {
+		return o.Raw.newDecoder(in)
+	}
+	var foreign foreignError
+	open, err := identify(in)
+	if err == nil {
+		// What a WAV or FLAC header takes from a pipe is lost to ffmpeg.
+		var d decoder
+		if d, err = open(in); err == nil || !in.seekable() {
+			return d, err
+		}
+	}
+	if !errors.As(err, &foreign) {
+		return nil, err
+	}
+	return o.decodeForeign(ctx, in, foreign.kind)
 }
 
 // add makes in the next track, or closes it.
@@ -87,6 +127,9 @@ func (r *Reader) add(in *input, decode openFunc) error {
 	}
 	r.tracks = append(r.tracks, track{in, d})
 	r.ended = append(r.ended, d.Frames())
+	if r.consecutive {
+		return r.addPart()
+	}
 	first := r.tracks[0]
 	r.format = audio.Format{Rate: first.Format().Rate, Channels: r.format.Channels + d.Format().Channels}
 	if rate := d.Format().Rate; rate != r.format.Rate {
@@ -109,17 +152,24 @@ func checkFormat(rate int64, channels int) error {
 // Format is the files' rate and the sum of their channels.
 func (r *Reader) Format() audio.Format { return r.format }
 
-// Seekable reports whether no input is a pipe.
+// Seekable reports whether no input is a pipe, or is decoded Once.
 func (r *Reader) Seekable() bool {
-	return !slices.ContainsFunc(r.tracks, func(t track) bool { return !t.in.seekable() })
+	return !slices.ContainsFunc(r.tracks, func(t track) bool { return t.Frames() == unknown })
 }
 
-// Frames is the length of the longest file, or -1 unless Seekable.
+// Frames is the length of the longest file or of all parts, or -1 unless Seekable.
 func (r *Reader) Frames() int64 {
 	if !r.Seekable() {
 		return unknown
 	}
-	return slices.Max(r.ended)
+	if !r.consecutive {
+		return slices.Max(r.ended)
+	}
+	var frames int64
+	for _, part := range r.ended {
+		frames += part
+	}
+	return frames
 }
 
 // Encoding says how the sound is stored, such as "WAV, 24-bit integer".
@@ -142,7 +192,7 @@ func (r *Reader) Warnings() []string {
 			all = append(all, t.in.name+": "+w)
 		}
 	}
-	return append(all, r.joinWarnings()...)
+	return append(all, r.besideWarnings()...)
 }
 
 // Read implements audio.Source. On a pipe it does not wait to fill dst.
@@ -151,10 +201,10 @@ func (r *Reader) Read(dst []float32) (frames int, err error) {
 	switch {
 	case len(dst) == 0:
 		return 0, io.ErrShortBuffer
-	case len(r.tracks) == 1:
-		frames, err = r.tracks[0].read(dst)
+	case len(r.tracks) == 1 || r.consecutive:
+		frames, err = r.readParts(dst)
 	default:
-		frames, err = r.readJoined(dst)
+		frames, err = r.readBeside(dst)
 	}
 	r.position += int64(frames)
 	return frames, err
@@ -179,12 +229,21 @@ func (r *Reader) SeekFrame(frame int64) error {
 	if frame < 0 || frame > r.Frames() {
 		return fmt.Errorf("cannot seek to frame %d of %d", frame, r.Frames())
 	}
+	if r.position = frame; r.consecutive {
+		return r.seekParts(frame)
+	}
 	for _, t := range r.tracks {
-		if err := t.SeekFrame(min(frame, t.Frames())); err != nil {
-			return fmt.Errorf("%s: %w", t.in.name, err)
+		if err := t.seek(min(frame, t.Frames())); err != nil {
+			return err
 		}
 	}
-	r.position = frame
+	return nil
+}
+
+func (t track) seek(frame int64) error {
+	if err := t.SeekFrame(frame); err != nil {
+		return fmt.Errorf("%s: %w", t.in.name, err)
+	}
 	return nil
 }
 

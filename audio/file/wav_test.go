@@ -178,7 +178,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		words   []string
 	}{
 		"empty":           {nil, []string{"take.wav", "empty"}},
-		"text":            {[]byte("hello"), []string{"not a WAV or FLAC", "--raw"}},
+		"text":            {[]byte("hello"), []string{"no sound or video file", "--raw"}},
 		"MP3":             {[]byte("ID3\x03\x00\x00\x00\x00\x00\x01\x00\xff\xfb\x90\x00"), []string{"MP3", command}},
 		"Opus":            {slices.Concat([]byte("OggS"), make([]byte, 24), []byte("OpusHead")), []string{"Opus", command}},
 		"AVI":             {[]byte("RIFF\x00\x00\x00\x00AVI LIST"), []string{"AVI", command}},

@@ -9,6 +9,7 @@ import (
 	"unbraid/audio/file"
 	"unbraid/separator"
 	"unbraid/separator/array"
+	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
 )
 
@@ -159,10 +160,11 @@ func (f rawFlag) parse() (raw file.Raw, err error) {
 
 // takeFlags name a recording or a demo.
 type takeFlags struct {
-	Files     []string `arg:"" optional:"" name:"file" help:"A WAV or FLAC file, one file per microphone, or - for standard input."`
+	Files     []string `arg:"" optional:"" name:"file" help:"A sound or video file, one file per microphone, or - for standard input."`
 	Demo      string   `placeholder:"NAME" help:"Use a built-in demo: ${demos}."`
 	Reference []string `sep:"none" placeholder:"FILE,..." help:"The true sources, to score the outputs against."`
 	Sync      bool     `help:"The files come from different recorders: align them to the first. With separate it needs --offline."`
+	Join      bool     `help:"The files follow one another, in the order given, as one take."`
 }
 
 func (f takeFlags) check() error {
@@ -171,12 +173,20 @@ func (f takeFlags) check() error {
 		return usagef("give files or --demo, not both")
 	case f.Sync && len(f.Files) < 2:
 		return usagef("--sync aligns the files of several recorders: give two files or more")
+	case f.Join && f.Sync:
+		return usagef("--join is for one recorder's parts, and --sync for several recorders: give one of them")
+	case f.Join && len(f.Files) == 0:
+		return usagef("--join puts files one after another: give the files")
 	case len(f.Reference) > 0 && len(f.Files) == 0:
 		return usagef("--reference goes with input files: a demo knows its own sources")
 	case f.Demo != "" && !slices.Contains(strings.Split(demoNames(), ", "), f.Demo):
 		return usagef("there is no demo %q: choose one of %s", f.Demo, demoNames())
 	}
 	return nil
+}
+
+func (f takeFlags) files() pipeline.Files {
+	return pipeline.Files{Paths: f.Files, References: f.references(), Sync: f.Sync, Join: f.Join}
 }
 
 // references splits the lists, but not a file that has a comma in its name.

@@ -1,16 +1,19 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 
 	"unbraid/audio"
+	"unbraid/audio/file"
 )
 
 type infoCommand struct {
-	Files []string `arg:"" name:"file" help:"A WAV or FLAC file, one file per microphone, or - for standard input."`
+	Files []string `arg:"" name:"file" help:"A sound or video file, one file per microphone, or - for standard input."`
+	Join  bool     `help:"The files follow one another, in the order given, as one take."`
 	Input rawFlag  `embed:""`
 	Print jsonFlag `embed:""`
 }
@@ -31,7 +34,7 @@ func (c *infoCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	reader, err := raw.Open(c.Files...)
+	reader, err := file.Options{Raw: raw, Join: c.Join, Once: true}.Open(context.Background(), c.Files...)
 	if err != nil {
 		return err
 	}

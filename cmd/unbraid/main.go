@@ -38,7 +38,7 @@ Examples:
   unbraid                                   open the window
   unbraid separate take.wav -o out          write out/source-1.wav and so on
   unbraid live --channels 2-5 --listen 1    hear one talker of the default input
-  unbraid separate meeting.wav -o out --offline --labels out/turns.rttm
+  unbraid separate meeting.m4a -o out --offline --labels out/meeting.rttm
                                             a file per person, and who spoke when`
 
 type commands struct {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,6 +32,7 @@ type separateRun struct {
 	pipeline.Job
 	channels []int // nil is all
 	geometry array.Array
+	warned   []string // of the files, before the run
 }
 
 func (c *separateCommand) Run() error {
@@ -66,7 +68,8 @@ func (c *separateCommand) Run() error {
 
 // files holds all that can be checked of the input before it is opened.
 func (c *separateCommand) files() (pipeline.Files, error) {
-	files := pipeline.Files{Paths: c.Take.Files, References: c.Take.references(), Sync: c.Take.Sync}
+	files := c.Take.files()
+	files.Once = !c.Offline && len(files.References) == 0
 	switch {
 	case c.Take.Demo == "" && len(files.Paths) == 0:
 		return files, usagef("nothing to separate: give a file, one file per microphone, - for standard input, or --demo NAME")
@@ -98,7 +101,9 @@ func (c *separateCommand) open(ctx context.Context, files pipeline.Files) (run s
 		}
 		notef("%s began %.3f s %s %s, and its clock drifts by %+.1f ppm.", a.Path, a.Offset.Abs().Seconds(), order, files.Paths[0], a.Drift)
 	}
-	if !files.Sync && c.Input.Raw == "" && pipeline.NeedsSync(ctx, files.Paths) {
+	run.warned = run.Take.Warnings()
+	warnAll(run.warned)
+	if !files.Sync && !files.Join && c.Input.Raw == "" && pipeline.NeedsSync(ctx, files.Paths) {
 		warnf("the files seem not to share a clock, which spoils separation: if they come from different recorders, add --offline --sync")
 	}
 	return run, nil
@@ -176,7 +181,7 @@ func (c *separateCommand) separate(run separateRun) error {
 // conclude tells the user what was found, and gives the result.
 func (run separateRun) conclude(report pipeline.Report) separateResult {
 	format := run.Take.Format()
-	warnAll(run.Take.Warnings())
+	warnAll(slices.DeleteFunc(run.Take.Warnings(), func(w string) bool { return slices.Contains(run.warned, w) }))
 	if report.Streamed && len(run.Take.Alignments()) > 0 && report.LeftOut() == 0 {
 		notef("The recorders did not all run throughout, so the take was separated as a stream, which uses each while it runs.")
 	} else if report.Streamed {

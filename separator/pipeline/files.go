@@ -25,6 +25,10 @@ type Files struct {
 	// Sync says that Paths come from different recorders. Each is then measured
 	// against the first, and read at its times and its rate.
 	Sync bool
+	Join bool // Paths follow one another, in place of lying side by side
+	// Once says that the Take will only be read from start to end, which spares
+	// a compressed file its temporary copy. Its length may then be unknown.
+	Once bool
 }
 
 // OpenTake opens sound files as the microphones of one take, and any files
@@ -33,13 +37,20 @@ func OpenTake(paths, references []string, channels []int) (*Take, error) {
 	return Files{Paths: paths, References: references, Channels: channels}.Open(context.Background())
 }
 
-// Open opens the Take. With Sync that takes seconds, which ctx can cut short.
+// Open opens the Take. With Sync or a long compressed file that takes seconds,
+// which ctx can cut short. With Once, ctx must last as long as the Take.
 func (f Files) Open(ctx context.Context) (*Take, error) {
 	if slices.Contains(f.Paths, "-") && slices.Contains(f.References, "-") {
 		return nil, errors.New("standard input cannot be both the input and a reference: give one of them as a file")
 	}
+	if f.Join && f.Sync {
+		return nil, errors.New("files cannot both follow one another and come from different recorders: leave out --join or --sync")
+	}
 	var o opened
 	t, err := f.open(ctx, &o)
+	if err != nil && o.looksLikeParts() {
+		err = fmt.Errorf("%w. If the files follow one another, add --join", err)
+	}
 	if err != nil {
 		return nil, errors.Join(err, o.close())
 	}
@@ -52,13 +63,13 @@ func (f Files) open(ctx context.Context, o *opened) (_ *Take, err error) {
 	if f.Sync && len(f.Paths) > 1 {
 		mics, err = o.synchronise(ctx, f)
 	} else {
-		mics, err = o.add(f.Raw.Open(f.Paths...))
+		mics, err = o.add(file.Options{Raw: f.Raw, Join: f.Join, Once: f.Once}.Open(ctx, f.Paths...))
 	}
 	if err != nil {
 		return nil, err
 	}
 	if len(f.References) > 0 {
-		if truth, err = o.add(file.Open(f.References...)); err != nil {
+		if truth, err = o.add(file.Options{}.Open(ctx, f.References...)); err != nil {
 			return nil, fmt.Errorf("reference: %w", err)
 		}
 	}
@@ -98,6 +109,11 @@ func (o *opened) close() (err error) {
 
 // Array is Files.Array as it was fitted to the files: its Channels are the Take's.
 func (t *Take) Array() array.Array { return t.array }
+
+// LooksLikeParts reports whether the files seem to need Files.Join.
+func (t *Take) LooksLikeParts() bool { return t.looksLikeParts() }
+
+func (o *opened) looksLikeParts() bool { return len(o.files) > 0 && o.files[0].LooksLikeParts() }
 
 // Close closes the files that OpenTake or Files.Open opened.
 func (t *Take) Close() error { return t.close() }

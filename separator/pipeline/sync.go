@@ -57,7 +57,7 @@ func NeedsSync(ctx context.Context, paths []string) bool {
 	var o opened
 	defer func() { _ = o.close() }() // they were only read
 	for _, path := range paths {
-		r, err := o.add(file.Open(path))
+		r, err := o.add(file.Options{Glance: 2 * time.Minute}.Open(ctx, path))
 		if err != nil {
 			return false
 		}
@@ -72,12 +72,8 @@ func NeedsSync(ctx context.Context, paths []string) bool {
 
 // synchronise opens each file on its own, and puts it on the clock of the first.
 func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error) {
-	open := file.OpenSeekable
-	if f.Raw != (file.Raw{}) {
-		open = f.Raw.Open
-	}
 	for _, path := range f.Paths {
-		if r, err := o.add(open(path)); err != nil {
+		if r, err := o.add(file.Options{Raw: f.Raw, Spool: true}.Open(ctx, path)); err != nil {
 			return nil, err
 		} else if !r.Seekable() {
 			return nil, fmt.Errorf("cannot align %s: %w", path, file.ErrNotSeekable)
@@ -90,7 +86,7 @@ func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error)
 		path := f.Paths[i+1]
 		a, err := clock.Measure(ctx, first, other)
 		if errors.Is(err, clock.ErrNoSharedSound) {
-			return nil, fmt.Errorf("cannot align %s to %s: %w. Check that they are recordings of the same event, or leave one out", path, f.Paths[0], err)
+			return nil, fmt.Errorf("cannot align %s to %s: %w. Check that they are recordings of the same event, or leave one out; the parts of one take need --join", path, f.Paths[0], err)
 		} else if err != nil {
 			return nil, fmt.Errorf("cannot align %s: %w", path, err)
 		}

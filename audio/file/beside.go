@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// joinFrames bounds a read from several files, and so its scratch space.
-const joinFrames = 4096
+// besideFrames bounds a read from several files, and so its scratch space.
+const besideFrames = 4096
 
-// readJoined lays the tracks' channels side by side in dst.
-func (r *Reader) readJoined(dst []float32) (frames int, err error) {
+// readBeside lays the tracks' channels side by side in dst.
+func (r *Reader) readBeside(dst []float32) (frames int, err error) {
 	stride := r.format.Channels
-	want := min(len(dst)/stride, joinFrames)
+	want := min(len(dst)/stride, besideFrames)
 	column := 0
 	for i, t := range r.tracks {
 		channels := t.Format().Channels
@@ -55,10 +55,13 @@ func (t track) fill(dst []float32) (frames int, err error) {
 	return frames, nil
 }
 
-// joinWarnings lists the signs that the files are not the microphones of one take.
-func (r *Reader) joinWarnings() []string {
-	if len(r.tracks) == 1 {
+// besideWarnings lists the signs that the files are not the microphones of one take.
+func (r *Reader) besideWarnings() []string {
+	if len(r.tracks) == 1 || r.consecutive {
 		return nil
+	}
+	if r.LooksLikeParts() {
+		return []string{"the files look like the parts of one take, but all their channels are taken as microphones: if they follow one another, add --join"}
 	}
 	var all []string
 	longest := slices.Max(r.ended)

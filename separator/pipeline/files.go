@@ -89,7 +89,7 @@ type opened struct {
 	reads      []fs.FileInfo
 	array      array.Array
 	alignments []Alignment
-	spans      []span // by channel, with Sync
+	spans      []span // for which each channel's recorder ran, with Sync
 }
 
 func (o *opened) add(r *file.Reader, err error) (*file.Reader, error) {

@@ -26,6 +26,8 @@ type player struct {
 	queue   *handoff.Queue
 	seek    atomic.Pointer[seek]
 	loop    atomic.Bool
+	paused  atomic.Bool
+	region  atomic.Pointer[span] // or nil
 	failure atomic.Pointer[error]
 
 	// The reading goroutine's.
@@ -36,10 +38,13 @@ type player struct {
 	// The worker's.
 	started time.Time // when frame 0 of played was due
 	played  int64
+	rest    int   // frames of silence that the last read found due, in a pause
+	epoch   int64 // of the last block that was played
+	held    int64 // where a pause has been moved to, or -1
 }
 
 func (p *player) read(b *handoff.Block) (gap int64, err error) {
-	b.Frames = 0
+	b.Frames, p.rest = 0, 0
 	failure := p.failure.Load()
 	next := p.queue.Front()
 	for ; next != nil && next.Epoch != p.seek.Load().epoch; next = p.queue.Front() {
@@ -50,16 +55,25 @@ func (p *player) read(b *handoff.Block) (gap int64, err error) {
 	}
 	now := time.Now()
 	late := now.Sub(p.started) - p.format.Duration(p.played)
-	if next == nil || late < 0 {
+	paused := p.paused.Load()
+	if next == nil && !paused || late < 0 {
+		return 0, nil
+	}
+	if late > mostCatchUp {
+		p.started, p.played = now, 0
+	}
+	if paused {
+		if p.held = -1; next != nil && next.Epoch != p.epoch {
+			p.held = next.At
+		}
+		p.rest = p.format.Rate / blocksPerSecond
+		p.played += int64(p.rest)
 		return 0, nil
 	}
 	if next.Frames == 0 {
 		return 0, io.EOF
 	}
-	if late > mostCatchUp {
-		p.started, p.played = now, 0
-	}
-	b.At, b.Frames = next.At, next.Frames
+	b.At, b.Frames, p.epoch = next.At, next.Frames, next.Epoch
 	copy(b.In, next.In)
 	copy(b.References, next.References)
 	p.played += int64(b.Frames)
@@ -107,9 +121,15 @@ func (p *player) fillQueue() error {
 
 func (p *player) fill(b *handoff.Block) (err error) {
 	b.Epoch, b.At = p.sought.epoch, p.take.position
-	b.Frames, err = p.take.read(b.In)
-	if errors.Is(err, io.EOF) && p.loop.Load() && b.At > 0 && p.take.seekable() {
-		if err := p.take.seek(0); err != nil {
+	in, from, again := b.In, int64(0), p.loop.Load()
+	if region := p.region.Load(); region != nil {
+		in, from, again = in[:min(int64(len(in)), max(0, region.to-b.At)*int64(p.format.Channels))], region.from, true
+	}
+	if b.Frames, err = 0, io.EOF; len(in) > 0 {
+		b.Frames, err = p.take.read(in)
+	}
+	if errors.Is(err, io.EOF) && again && b.At > from && p.take.seekable() {
+		if err := p.take.seek(from); err != nil {
 			return err
 		}
 		return p.fill(b)

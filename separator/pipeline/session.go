@@ -217,3 +217,23 @@ func (s *Session) SetLoop(loop bool) {
 		s.player.loop.Store(loop)
 	}
 }
+
+// SetPaused holds a Take, and all learning, where it is. The speakers get silence.
+func (s *Session) SetPaused(paused bool) {
+	if s.player != nil {
+		s.player.paused.Store(paused)
+	}
+}
+
+// SetRegion makes a Take go back to from whenever it is at or past to. An empty
+// region is none. It acts within a fifth of a second, or at once after SeekFrame.
+func (s *Session) SetRegion(from, to int64) {
+	if !s.seekable {
+		return
+	}
+	var region *span
+	if from = max(from, 0); from < min(to, s.take.length) {
+		region = &span{from, to}
+	}
+	s.player.region.Store(region)
+}

@@ -120,7 +120,7 @@ func (s *Session) watch(c Config) {
 func (s *Session) newWorker(c Config, in input, ch *chain.Chain) *worker {
 	sizes := s.blockSizes()
 	w := &worker{
-		format: s.format, input: in, limit: math.MaxInt64, controls: &s.controls, chain: ch,
+		format: s.format, input: in, player: s.player, limit: math.MaxInt64, controls: &s.controls, chain: ch,
 		mixer:  s.newMixer(),
 		states: s.states, tap: s.tap.queue, meter: s.meter, timeline: s.timeline, idle: time.Sleep, idleTime: pollTime,
 		state: state{State: ch.State()}, order: s.orders[0],

@@ -26,7 +26,7 @@ type Alignment struct {
 // Alignments has an entry for each file after the first, if Files.Sync was set.
 func (t *Take) Alignments() []Alignment { return t.alignments }
 
-// span is the frames of a Take for which a channel's recorder ran.
+// span is some frames of a Take.
 type span struct{ from, to int64 }
 
 // absent is the microphones whose recorder was off at some time between these frames.

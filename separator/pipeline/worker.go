@@ -54,7 +54,8 @@ type controls struct {
 type worker struct {
 	format   audio.Format
 	input    input
-	limit    int64 // frames after which to end
+	player   *player // the same, if it is a Take
+	limit    int64   // frames after which to end
 	controls *controls
 	chain    *chain.Chain
 	mixer    *listen.Mixer
@@ -110,8 +111,27 @@ func (w *worker) step() (more bool, err error) {
 		seconds := float64(frames) / float64(w.format.Rate)
 		w.state.load += (time.Since(start).Seconds() - w.state.load*seconds) / loadSeconds
 	}
+	if w.player != nil && w.player.rest > 0 {
+		w.rest()
+	}
 	w.publish()
 	return b.Frames > 0, nil
+}
+
+// rest keeps the speakers going through a pause.
+func (w *worker) rest() {
+	mono := w.mono[:w.player.rest]
+	if w.player.held >= 0 {
+		w.state.position = w.player.held
+	}
+	if speaker := *w.controls.speaker.Load(); speaker != nil {
+		w.mixer.Rest(mono)
+		speaker.Play(mono)
+	}
+	if mic := w.controls.virtualMic.Load(); mic != nil {
+		mic.mixer.Rest(mono)
+		mic.speaker.Play(mono)
+	}
 }
 
 // obey applies the controls that have changed.

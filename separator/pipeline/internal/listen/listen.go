@@ -44,6 +44,7 @@ type Mixer struct {
 	past []float32 // a ring of input frames, to keep the mixture in time
 	now  int
 	cut  float32 // 1 - the limiter's gain
+	last float32 // the last sample that was let out
 }
 
 // NewMixer makes a Mixer for so wide a frame of outputs, which trail the input by at most mostLatency frames.
@@ -106,11 +107,23 @@ func (m *Mixer) Process(dst, inputs, outputs []float32, c Choice) {
 		mixtureEnergy += in[c.Mic] * in[c.Mic]
 		dst[f] = m.limit(m.volume * (sum + m.match*mixture))
 	}
+	if len(dst) > 0 {
+		m.last = dst[len(dst)-1]
+	}
 	m.leveller.feed(outputEnergy[:], len(dst))
 	keep := math.Exp(-float64(len(dst)) * m.loudnessStep)
 	m.mixturePower = keep*m.mixturePower + float64(mixtureEnergy)
 	for k := range m.width {
 		m.outputPower[k] = keep*m.outputPower[k] + float64(outputEnergy[k])
+	}
+}
+
+// Rest fills dst with the silence of a pause, which begins and ends without a click.
+func (m *Mixer) Rest(dst []float32) {
+	clear(m.weights[:])
+	for f := range dst {
+		m.last -= max(-m.fadeStep, min(m.last, m.fadeStep))
+		dst[f] = m.last
 	}
 }
 

@@ -26,18 +26,21 @@ type Options struct {
 	Version    string // shown with the keys
 	Array      string // where the microphones are: an array's name, shape or file
 	Sync       bool   // Files come from different recorders
+	// DenoiseRooms has the denoiser on for rooms alone, whatever Tuning says.
+	DenoiseRooms bool
 }
 
 // apply changes setup, and reports whether a source was named.
 func (o Options) apply(setup *settings.Setup) (named bool, err error) {
 	switch {
 	case len(o.Files) > 0:
-		setup.Source = settings.Files
+		setup.Use(settings.Files)
 		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References), Sync: o.Sync}
 	case o.Device != "":
-		setup.Source, setup.Device = settings.Device, settings.DeviceSource{Name: o.Device}
+		setup.Use(settings.Device)
+		setup.Device = settings.DeviceSource{Name: o.Device}
 	case o.Demo != "":
-		setup.Source, setup.Demo.Name = settings.Demo, o.Demo
+		setup.UseDemo(o.Demo)
 		_, err = scene.Open(o.Demo)
 	}
 	if o.Channels != nil {
@@ -50,7 +53,7 @@ func (o Options) apply(setup *settings.Setup) (named bool, err error) {
 		}
 	}
 	if o.Tuning != nil {
-		setup.Tuning = *o.Tuning
+		setup.Tuning, setup.DenoiseRooms = *o.Tuning, o.DenoiseRooms
 	}
 	setup.Device.Rate = cmp.Or(o.Rate, setup.Device.Rate)
 	setup.Output = cmp.Or(o.Output, setup.Output)

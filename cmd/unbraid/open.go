@@ -48,6 +48,10 @@ func (c *windowCommand) options() (windowOptions, error) {
 	if err = cmp.Or(err, c.Take.check(), checkRate(c.Rate)); err != nil || c.Tuning == (tuningFlags{}) {
 		return o, err
 	}
+	o.DenoiseRooms = c.Tuning.Denoise == nil && c.Tuning.Preset == ""
+	if c.Take.Demo == "paper" && c.Tuning.Preset+c.Tuning.Method == "" {
+		c.Tuning.Preset = "paper" // the flags change that demo's own tuning
+	}
 	base, err := c.Tuning.settings()
 	if err != nil {
 		return o, err

@@ -51,7 +51,7 @@ func (c *sweepCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	sound, err := c.open()
+	sound, err := c.open(base)
 	if err != nil {
 		return err
 	}
@@ -126,12 +126,15 @@ func (l sweepLists) at(rate int) (sweep.Grid, error) {
 }
 
 // open reads the input as separate does.
-func (c *sweepCommand) open() (*sweep.Sound, error) {
+func (c *sweepCommand) open(base preset.Preset) (*sweep.Sound, error) {
 	var from, length time.Duration
 	if err := cmp.Or(parseFlag("from", c.From, preset.ParseDuration, &from), parseFlag("duration", c.Duration, preset.ParseDuration, &length)); err != nil {
 		return nil, err
 	}
 	input := separateCommand{Take: c.Take, Input: c.Input, Mics: c.Mics, Tuning: c.Tuning, Offline: true}
+	if base.Params.Sources == 0 {
+		input.Tuning.Preset = "" // so that a demo gives its count, and every run has the same outputs
+	}
 	files, err := input.files()
 	if err != nil {
 		return nil, err

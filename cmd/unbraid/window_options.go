@@ -19,6 +19,7 @@ type windowOptions struct {
 	Rate                 int
 	Channels             []int // counted from 0
 	Params               *separator.Params
-	ParamsRate           int // the rate that Params were chosen at; 0 is any
+	ParamsRate           int  // the rate that Params were chosen at; 0 is any
+	DenoiseRooms         bool // nothing in Params says whether to denoise
 	Version              string
 }

@@ -34,6 +34,7 @@ func (d *Desk) SetNoise(variance float64) bool {
 func (d *Desk) Remix() {
 	if d.InDemo() {
 		d.run.demo.Remix()
+		d.remixes++
 		d.History.mark("remix", "remix")
 	}
 }

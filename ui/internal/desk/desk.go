@@ -13,12 +13,23 @@ import (
 	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/preset"
+	"unbraid/ui/internal/bench"
 	"unbraid/ui/internal/plot"
 	"unbraid/ui/internal/settings"
 )
 
 // closePatience bounds how long Close waits for a device that hangs.
 const closePatience = 10 * time.Second
+
+// Page is what fills the window.
+type Page int
+
+// The pages.
+const (
+	SignalsPage Page = iota
+	BenchPage
+	AudiencePage
+)
 
 // Desk is one window's worth of state. A view reads the exported fields and
 // changes them only through methods.
@@ -41,8 +52,14 @@ type Desk struct {
 	Turns           []pipeline.Turn
 	Alignments      string // of synchronised files, in words
 
-	Listen pipeline.Listen
-	Chosen int // the output last listened to, counted from 0
+	Page   Page
+	Listen pipeline.Listen  // above 0 it plays Group
+	Group  separator.MicSet // the outputs last listened to
+	Chosen int              // the one of them whose index is on show, counted from 0
+	Air    separator.MicSet // the outputs that other programs hear
+
+	Bench        bench.Bench
+	BenchOptions BenchOptions
 
 	hardware Hardware
 	store    settings.Store
@@ -55,21 +72,33 @@ type Desk struct {
 	shelved  map[separator.Method]preset.Preset // the tunings of the methods not in use
 	mics     separator.MicSet
 	names    pipeline.Names
+	offer    offer
+	remixes  int // of the demo, since its start
+
+	recent      bench.Recent
+	solos       [][]float32 // the takes of the last whole Guide
+	excerpt     excerpt
+	excerpts    int // so far
+	pinnedFirst bool
+	comparison  *comparison
 
 	separating   *separating
 	separated    *separated
-	suggestedFor string // the last device that an array was suggested for
+	suggestedFor string // what the last suggestion of an array was about
 }
 
 // New returns a stopped desk with the store's last set-up.
 func New(hardware Hardware, store settings.Store) *Desk {
 	d := &Desk{
-		Changed: func() {}, hardware: hardware, store: store,
+		Changed: func() {}, hardware: hardware, store: store, Group: 1, Air: pipeline.Everyone,
 		noise: map[string]float64{}, shelved: map[separator.Method]preset.Preset{},
 	}
 	var err error
 	if d.Setup, err = d.store.Load(); err != nil {
 		d.say(Notice{topic: aboutSettings, Level: Warning, Text: sentence(err)})
+	}
+	if d.Setup.VirtualMic {
+		d.SetVirtualMic(true)
 	}
 	return d
 }
@@ -81,7 +110,7 @@ func (d *Desk) Running() bool { return d.run != nil }
 func (d *Desk) Starting() bool { return d.opening != nil }
 
 // Idle reports whether there is no need to call Poll until Changed is called.
-func (d *Desk) Idle() bool { return d.run == nil && len(d.jobs.queue) == 0 }
+func (d *Desk) Idle() bool { return d.run == nil && len(d.jobs.queue) == 0 && !d.Bench.Busy() }
 
 // Poll takes in what has happened since the last call.
 func (d *Desk) Poll() {
@@ -89,6 +118,16 @@ func (d *Desk) Poll() {
 	if d.run != nil {
 		d.follow()
 	}
+	d.followBench()
+}
+
+// TogglePage shows a page, or the signals if it is on show.
+func (d *Desk) TogglePage(page Page) {
+	if d.Page == page {
+		page = SignalsPage
+	}
+	d.Page = page
+	d.Changed()
 }
 
 // SetLight chooses the light or the dark theme.
@@ -103,6 +142,8 @@ func (d *Desk) Close() error {
 	d.Changed = func() {}
 	d.notices.list = nil
 	d.Stop()
+	d.Bench.Clear()
+	d.dropVirtualMic()
 	d.jobs.drain(closePatience)
 	err := d.store.Save(d.Setup)
 	if n, _ := d.Notice(); n.topic == aboutRecording && n.Level > Info {

@@ -30,7 +30,7 @@ func (d *Desk) tellFindings() {
 	})
 	d.tell(aboutLikeness, s.Status.TooAlike && !s.NeedsRoom && !s.Mono, d.tooAlike)
 	d.tell(aboutPositivity, s.Status.NotPositive, d.notPositive)
-	d.tell(aboutMics, working < s.Sources && !silent && !s.Mono, func() Notice {
+	d.tell(aboutMics, working < s.Sources && s.Method != separator.Room && !silent && !s.Mono, func() Notice {
 		return Notice{Text: "Fewer microphones are working than there are sources, so some outputs stay mixed or silent. Switch inputs on, check their cables, or ask for fewer sources."}
 	})
 	d.tell(aboutCount, s.Params.Sources > 0 && s.Params.Sources < d.run.demoSources, func() Notice {
@@ -48,6 +48,9 @@ func (d *Desk) tellFindings() {
 	})
 	d.tell(aboutLimits, s.Status.HeldMu != 0 || s.Status.HeldBeta != 0, func() Notice {
 		return Notice{Text: "In a room μ and β work within the ends of their sliders. A value beyond them acts as the nearest one that works."}
+	})
+	d.tell(aboutMutedInput, d.Live() && d.run.capture.Muted(), func() Notice {
+		return Notice{cause: true, Text: "The desktop's mixer has muted what Unbraid records. Unmute it in the sound settings."}
 	})
 	d.tellMisfit()
 	d.tellFaults()

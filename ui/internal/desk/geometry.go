@@ -1,14 +1,11 @@
 package desk
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
-	"unbraid/audio/device"
 	"unbraid/audio/scene"
 	"unbraid/separator/array"
-	"unbraid/ui/internal/settings"
 )
 
 // misfitSeconds is how long the geometry must fail most talkers before the
@@ -27,12 +24,14 @@ func (d *Desk) ChooseArray(spec string) bool {
 	if !d.Running() || !d.changeArray() {
 		d.sourceChanged()
 	}
+	d.suggestArray()
 	return true
 }
 
 // changeArray keeps what the run has learnt, if neither array picks channels.
 func (d *Desk) changeArray() (done bool) {
-	chosen, geometry, err := chosenMics(d.Setup, d.run.demo)
+	chosen, _ := chosenChannels(d.Setup) // the run has opened with them
+	geometry, err := chosenArray(d.Setup, d.run.demo)
 	next := run{channels: chosen, array: geometry}
 	if err != nil || geometry.Channels != nil || !slices.Equal(chosen, d.run.channels) || next.pick(slices.Max(d.Channels)+1) != nil {
 		return false
@@ -60,34 +59,6 @@ func demoArray(info scene.Info) (a array.Array) {
 		a.Mics = append(a.Mics, array.Position{X: p[0], Y: p[1], Z: p[2]})
 	}
 	return a
-}
-
-// InputDevice describes the chosen input device, if the last scan found it.
-func (d *Desk) InputDevice() (device.Info, bool) {
-	name := d.Setup.Device.Name
-	i := slices.IndexFunc(d.Devices, func(info device.Info) bool {
-		return info.Inputs > 0 && (name == "" && info.DefaultInput || name != "" && (info.Name == name || info.ID == name))
-	})
-	if i < 0 {
-		return device.Info{}, false
-	}
-	return d.Devices[i], true
-}
-
-// suggestArray offers the array that the input device's name gives away.
-func (d *Desk) suggestArray() {
-	info, found := d.InputDevice()
-	if !found || d.Setup.Source != settings.Device || d.Setup.Device.Array != "" || info.Name == d.suggestedFor {
-		return
-	}
-	if a, ok := array.Suggest(info.Name, info.Inputs); ok {
-		d.suggestedFor = info.Name
-		d.say(Notice{
-			topic: aboutArray, lasting: true,
-			Text:   fmt.Sprintf("This input looks like a %s. Naming the array picks its raw channels and shows the map.", a.Title),
-			Action: "Use this array", Do: func() { d.ChooseArray(a.Name) },
-		})
-	}
 }
 
 func (d *Desk) tellMisfit() {

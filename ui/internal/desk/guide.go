@@ -18,6 +18,13 @@ type Guide struct {
 	Problem  string  // with the last take
 
 	began float64
+	takes [][]float32 // for the Bench: the quiet room's, then each talker's
+}
+
+func (g *Guide) hear(frames []float32) {
+	if g.Taking {
+		g.takes[g.Talker+1] = append(g.takes[g.Talker+1], frames...)
+	}
 }
 
 // Seconds is the length of the present take.
@@ -49,6 +56,7 @@ func (d *Desk) BeginTake() {
 		d.run.session.ClearSolos()
 	}
 	d.run.session.BeginSolo(g.Talker)
+	g.takes = append(g.takes[:g.Talker+1], nil)
 	g.Taking, g.Progress, g.Problem, g.began = true, 0, "", d.History.Now()
 	d.Changed()
 }
@@ -74,7 +82,7 @@ func (d *Desk) followGuide() {
 	if err := d.run.session.EndSolo(); err != nil {
 		g.Problem = sentence(err)
 	} else if g.Talker++; g.Talker == g.Talkers {
-		d.Guide = Guide{}
+		d.solos, d.Guide, d.excerpt = g.takes, Guide{}, excerpt{}
 		d.History.mark("measured", "index measured")
 		d.Inform("The index is now measured. Measure again when a talker or the array moves.")
 	}

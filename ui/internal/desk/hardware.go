@@ -12,13 +12,14 @@ type Hardware interface {
 	Rates(name string, channels int) ([]int, error)
 	OpenCapture(name string, want audio.Format) (Capture, error)
 	OpenSpeaker(name string, rate int) (Speaker, error)
-	OpenVirtualMic(rate int) (Speaker, error)
+	OpenVirtualMic(rate int) (VirtualMic, error)
 }
 
 // Capture is an open input device.
 type Capture interface {
 	pipeline.Capture
 	Warnings() []string
+	Muted() bool // in the desktop's mixer
 	Close() error
 }
 
@@ -26,7 +27,14 @@ type Capture interface {
 type Speaker interface {
 	pipeline.Speaker
 	Err() error
+	Muted() bool // in the desktop's mixer
 	Close() error
+}
+
+// VirtualMic is an open microphone that other programs hear.
+type VirtualMic interface {
+	Speaker
+	SetRate(rate int) error
 }
 
 // PortAudio is the real Hardware.
@@ -57,7 +65,7 @@ func (PortAudio) OpenSpeaker(name string, rate int) (Speaker, error) {
 }
 
 // OpenVirtualMic implements Hardware.
-func (PortAudio) OpenVirtualMic(rate int) (Speaker, error) {
+func (PortAudio) OpenVirtualMic(rate int) (VirtualMic, error) {
 	mic, err := device.OpenVirtualMic(rate)
 	if err != nil {
 		return nil, err

@@ -49,6 +49,13 @@ const (
 	aboutMisfit
 	aboutVirtualMic
 	aboutSeparation
+	aboutHowl
+	aboutMutedSpeaker
+	aboutMutedAir
+	aboutMutedInput
+	aboutAir
+	aboutNames
+	aboutUnheard
 	topics
 )
 

@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"unbraid/separator"
 	"unbraid/separator/pipeline"
 	"unbraid/ui/internal/settings"
 )
@@ -73,10 +72,7 @@ func (d *Desk) ToggleOffline() {
 }
 
 func (d *Desk) separate() {
-	// Inputs that are switched off stay out of it.
-	if on := d.channelNumbers(d.mics); d.Inputs != nil && len(on) < len(d.Channels) && len(on) >= separator.MinMics {
-		d.Setup.Files.Channels = strings.Join(on, ",")
-	}
+	d.Setup = d.setupInUse()
 	d.Stop()
 	d.unsay(aboutAction, aboutSource, aboutSeparation)
 	ctx, cancel := context.WithCancel(context.Background())
@@ -108,7 +104,7 @@ func (s *separating) run(ctx context.Context, setup settings.Setup, result *sepa
 	s.length.Store(r.take.Frames())
 	var err error
 	result.report, err = pipeline.Separate(ctx, pipeline.Job{
-		Take: r.take, Params: r.fit(setup.Tuning).Params, Offline: true, To: result.folder,
+		Take: r.take, Params: fit(setup.Tuning, r.format).Params, Offline: true, To: result.folder,
 		Progress: func(read, written int64) { s.read.Store(read); s.written.Store(written) },
 	})
 	return err

@@ -20,22 +20,22 @@ type run struct {
 	session *pipeline.Session
 	format  audio.Format
 	// Either capture or take is set, and demo with take if it is one.
-	capture             Capture
-	take                *pipeline.Take
-	demo                *scene.Demo
-	separated           *separated // whose files are the outputs, or nil
-	speaker, virtualMic Speaker    // nil if there is none
+	capture   Capture
+	take      *pipeline.Take
+	demo      *scene.Demo
+	separated *separated // whose files are the outputs, or nil
+	speaker   Speaker    // nil if there is none
 
-	channels         []int       // those in use; nil is all
-	array            array.Array // where they are, if it has Mics
-	demoSources      int         // 0 unless it is a demo with microphones enough for them
-	warnings         []string
-	speakerErr       error
-	recording        bool    // asked for, and not yet seen to end
-	micRequests      int     // tells whether a virtual microphone that has opened is still wanted
-	turnsDue, fitted float64 // times of the run: of the next look at the turns, and when the geometry last fitted
-	inputs           []float32
-	outputs          []float32
+	channels             []int       // those in use; nil is all
+	array                array.Array // where they are, if it has Mics
+	demoSources          int         // 0 unless it is a demo with microphones enough for them
+	warnings             []string
+	speakerErr, arrayErr error   // sound runs in spite of these
+	recording            bool    // asked for, and not yet seen to end
+	howls                int     // that the user was told of
+	turnsDue, fitted     float64 // times of the run: of the next look at the turns, and when the geometry last fitted
+	inputs               []float32
+	outputs              []float32
 }
 
 // openRun opens the set-up's source and starts separating it, muted. With a
@@ -61,9 +61,10 @@ func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.
 			return err
 		}
 	}
-	if r.channels, r.array, err = chosenMics(setup, r.demo); err != nil {
+	if r.channels, err = chosenChannels(setup); err != nil {
 		return err
 	}
+	r.array, r.arrayErr = chosenArray(setup, r.demo)
 	switch setup.Source {
 	case settings.Device:
 		return r.openDevice(hardware, setup.Device)
@@ -78,19 +79,24 @@ func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.
 	return err
 }
 
-// chosenMics is the channels and the array that a set-up names, if it does.
-func chosenMics(setup settings.Setup, demo *scene.Demo) (channels []int, geometry array.Array, err error) {
+// chosenChannels is nil for all.
+func chosenChannels(setup settings.Setup) ([]int, error) {
 	if text := *setup.Channels(); text != "" {
-		if channels, err = preset.ParseChannels(text); err != nil {
-			return nil, geometry, err
-		}
+		return preset.ParseChannels(text)
 	}
+	return nil, nil
+}
+
+// chosenArray has no Mics if none is named, or if it cannot be loaded.
+func chosenArray(setup settings.Setup, demo *scene.Demo) (geometry array.Array, err error) {
 	if spec := *setup.Array(); spec != "" {
-		geometry, err = array.Load(spec)
+		if geometry, err = array.Load(spec); err != nil {
+			return array.Array{}, err
+		}
 	} else if demo != nil {
 		geometry = demoArray(demo.Info())
 	}
-	return channels, geometry, err
+	return geometry, nil
 }
 
 // pick lets the array choose among an input's channels.
@@ -141,9 +147,9 @@ func (r *run) openDevice(hardware Hardware, source settings.DeviceSource) (err e
 
 func (r *run) startSession(hardware Hardware, setup settings.Setup) (err error) {
 	const tapFrames = 2048
-	r.inputs, r.outputs = make([]float32, tapFrames*r.format.Channels), make([]float32, tapFrames*r.format.Channels)
+	r.inputs, r.outputs = make([]float32, tapFrames*r.format.Channels), make([]float32, tapFrames*separator.MaxMics)
 	r.speaker, r.speakerErr = hardware.OpenSpeaker(setup.Output, r.format.Rate)
-	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.counted(r.fit(setup.Tuning).Params), Speaker: r.speaker, Watch: true, Separated: r.separated != nil}
+	config := pipeline.Config{Take: r.take, Loop: setup.Loop, Params: r.counted(fit(setup.Tuning, r.format).Params), Speaker: r.speaker, Watch: true, Separated: r.separated != nil}
 	if r.capture != nil {
 		config.Capture, config.Channels = r.capture, r.channels
 	}
@@ -152,13 +158,23 @@ func (r *run) startSession(hardware Hardware, setup settings.Setup) (err error) 
 }
 
 // fit makes a tuning from another source suit this one.
-func (r *run) fit(tuning preset.Preset) preset.Preset {
-	p := tuning.At(r.format.Rate)
+func fit(tuning preset.Preset, to audio.Format) preset.Preset {
+	p := tuning.At(to.Rate)
 	p.Freeze = false // nothing has been learnt that could be kept
-	if p.Sources > r.format.Channels {
-		p.Sources = r.format.Channels
+	p.Sources = min(p.Sources, mostSources(p.Method, to.Channels))
+	return preset.Preset{Params: p, Rate: to.Rate}
+}
+
+// mostSources may exceed the microphones in a room, where few speak at once.
+func mostSources(method separator.Method, mics int) int {
+	if forRooms(method) {
+		return separator.MaxMics
 	}
-	return preset.Preset{Params: p, Rate: r.format.Rate}
+	return mics
+}
+
+func forRooms(method separator.Method) bool {
+	return method == "" || method == separator.Auto || method == separator.Room
 }
 
 // counted fills in the source count of a demo without delays. In a room the
@@ -181,9 +197,6 @@ func (r *run) closeStreams() error {
 	var errs []error
 	if r.speaker != nil {
 		errs = append(errs, r.speaker.Close())
-	}
-	if r.virtualMic != nil {
-		errs = append(errs, r.virtualMic.Close())
 	}
 	if r.capture != nil {
 		errs = append(errs, r.capture.Close())

@@ -2,13 +2,11 @@ package desk
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"unbraid/audio/device"
 	"unbraid/audio/scene"
 	"unbraid/separator"
 	"unbraid/separator/array"
@@ -32,20 +30,21 @@ func (d *Desk) Demo() scene.Info {
 // ChooseKind turns to the demo, files or device that was last chosen.
 func (d *Desk) ChooseKind(kind settings.Kind) {
 	if kind != d.Setup.Source {
-		d.Setup.Source = kind
+		d.Setup.Use(kind)
 		d.sourceChanged()
 	}
 }
 
-// ChooseDemo picks a demo by name; "" is the first.
+// ChooseDemo picks a demo by name, with its own tuning; "" is the first.
 func (d *Desk) ChooseDemo(name string) {
-	d.Setup.Source, d.Setup.Demo = settings.Demo, settings.DemoSource{Name: name}
+	d.Setup.UseDemo(name)
 	d.sourceChanged()
 }
 
 // OpenFiles plays sound files as the microphones of one take.
 func (d *Desk) OpenFiles(paths []string) {
-	d.Setup.Source, d.Setup.Files = settings.Files, settings.FileSource{Paths: paths}
+	d.Setup.Use(settings.Files)
+	d.Setup.Files = settings.FileSource{Paths: paths}
 	d.forgetSource()
 	d.Start()
 }
@@ -68,7 +67,7 @@ func (d *Desk) ChooseDevice(name string) {
 	if name != d.Setup.Device.Name {
 		d.Setup.Device, d.Rates = settings.DeviceSource{Name: name}, nil
 	}
-	d.Setup.Source = settings.Device
+	d.Setup.Use(settings.Device)
 	d.sourceChanged()
 }
 
@@ -118,48 +117,8 @@ func (d *Desk) forgetSource() {
 	d.Array, d.Turns, d.Alignments, d.separated = array.Array{}, nil, "", nil
 	clear(d.Talkers[:])
 	clear(d.names[:])
-}
-
-// Rescan looks for devices, and for the rates of the chosen input.
-func (d *Desk) Rescan() {
-	hardware, setup, live := d.hardware, d.Setup, d.Live()
-	d.background(func() func() {
-		devices, err := hardware.List()
-		var rates []int
-		if err == nil && setup.Source == settings.Device && !live {
-			rates, _ = hardware.Rates(setup.Device.Name, separator.MinMics) // Start says what is wrong with the device
-		}
-		return func() { d.scanned(devices, rates, err) }
-	})
-}
-
-func (d *Desk) scanned(devices []device.Info, rates []int, err error) {
-	d.Devices = devices
-	if rates != nil {
-		d.Rates = rates
-	}
-	d.suggestArray()
-	if d.Setup.Source != settings.Device || d.Running() || d.Starting() {
-		return
-	}
-	if err == nil && len(d.InputDevices()) == 0 {
-		err = errors.New("no device with two or more microphones was found: plug in an array or a stereo interface, then press Rescan")
-	}
-	if err != nil {
-		d.cannotStart(err)
-	} else {
-		d.unsay(aboutSource)
-	}
-}
-
-// InputDevices are those with enough channels to separate.
-func (d *Desk) InputDevices() []device.Info {
-	return slices.DeleteFunc(slices.Clone(d.Devices), func(i device.Info) bool { return i.Inputs < separator.MinMics })
-}
-
-// OutputDevices are those that can play.
-func (d *Desk) OutputDevices() []device.Info {
-	return slices.DeleteFunc(slices.Clone(d.Devices), func(i device.Info) bool { return i.Outputs == 0 })
+	d.forgetBench()
+	d.remixes = 0
 }
 
 // SourceTitle names the chosen source.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"unbraid/separator"
 	"unbraid/separator/array"
 	"unbraid/separator/pipeline"
 )
@@ -15,7 +16,8 @@ import (
 const (
 	turnsPeriod = 0.2  // between two looks at the turns
 	glowTime    = 0.12 // for a talker to light up or fade
-	pauseTime   = 2.0  // without a word, after which a talker is silent
+	wordGap     = 0.4
+	pauseTime   = 2.0 // without a word, after which a talker is silent
 	// A talker who has spoken this long with no index loses the one that was held.
 	unreadTime = 4.0
 )
@@ -32,18 +34,31 @@ type Talker struct {
 	Direction array.Direction
 
 	quietFor  float64 // seconds since they last spoke
+	hasSpoken bool
 	lastIndex float64
 	hasIndex  bool
 	unreadFor float64 // seconds that they have spoken since lastIndex
 }
 
+// Speaking holds through the gaps between words.
+func (t Talker) Speaking() bool { return t.hasSpoken && t.quietFor < wordGap }
+
+// SpokeLater reports whether t has spoken since other did.
+func (t Talker) SpokeLater(other Talker) bool {
+	return t.hasSpoken && (!other.hasSpoken || !other.Speaking() && t.quietFor < other.quietFor)
+}
+
+// found says who is in the outputs on show.
+func (d *Desk) found() *separator.Status {
+	if d.separated != nil {
+		return &d.separated.report.Status
+	}
+	return &d.Snapshot.Status
+}
+
 // followTalkers moves every talker on by so many seconds.
 func (d *Desk) followTalkers(seconds float64) {
-	s := &d.Snapshot
-	found := &s.Status.Talkers
-	if d.run.separated != nil {
-		found = &d.run.separated.report.Status.Talkers
-	}
+	s, found := &d.Snapshot, &d.found().Talkers
 	for k := range s.Sources {
 		t := &d.Talkers[k]
 		t.Empty = !found[k].Heard
@@ -64,7 +79,7 @@ func (t *Talker) follow(seconds float64, speaking bool, index float64) {
 	t.quietFor += seconds
 	if speaking {
 		t.Glow += 1 - math.Exp(-seconds/glowTime)
-		t.quietFor, t.unreadFor = 0, t.unreadFor+seconds
+		t.hasSpoken, t.quietFor, t.unreadFor = true, 0, t.unreadFor+seconds
 	}
 	switch {
 	case !math.IsNaN(index):
@@ -106,6 +121,22 @@ func (d *Desk) freshIndex(output int) float64 {
 func (d *Desk) forgetReadings() {
 	for k := range d.Talkers {
 		d.Talkers[k].hasIndex = false
+	}
+}
+
+// forgetPeople is for when the outputs are handed out afresh, so that a name,
+// or a place on air, would pass to someone else.
+func (d *Desk) forgetPeople() {
+	d.forgetReadings()
+	if d.names != (pipeline.Names{}) {
+		clear(d.names[:])
+		d.run.session.SetNames(d.names)
+		d.say(Notice{topic: aboutNames, Text: "The talkers are being learnt afresh and may get other outputs, so their names are cleared."})
+	}
+	if d.Air != pipeline.Everyone && d.Air != 0 {
+		if d.SetAir(pipeline.Everyone); d.Offering() {
+			d.say(Notice{topic: aboutAir, Level: Warning, Text: "The talkers are being learnt afresh and may get other outputs, so everyone is on air until you choose again."})
+		}
 	}
 }
 

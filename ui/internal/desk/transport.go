@@ -9,6 +9,7 @@ import (
 
 	"unbraid/separator"
 	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/bench"
 	"unbraid/ui/internal/plot"
 	"unbraid/ui/internal/settings"
 )
@@ -92,7 +93,7 @@ func (d *Desk) adopt(r *run) {
 	d.Inputs = plot.NewBank(r.format.Rate, r.format.Channels, false)
 	d.Outputs = plot.NewBank(r.format.Rate, 0, true)
 	d.mics, d.Channels = separator.AllMics(r.format.Channels), orAll(r.channels, r.format.Channels)
-	d.Array, d.Turns = r.array, nil
+	d.Array, d.Turns, d.remixes, d.recent = r.array, nil, 0, bench.Recent{Format: r.format}
 	clear(d.Talkers[:])
 	if r.take != nil && r.separated == nil {
 		d.tellAlignments(r.take.Alignments())
@@ -100,11 +101,20 @@ func (d *Desk) adopt(r *run) {
 	if len(r.warnings) > 0 {
 		d.say(Notice{topic: aboutInput, Level: Warning, Text: sentence(errors.New(strings.Join(r.warnings, "; ")))})
 	}
-	if asked := d.Setup.Tuning.Params.Sources; asked > r.format.Channels {
-		d.Inform(fmt.Sprintf("%d inputs cannot give %d sources, so there are %[1]d outputs.", r.format.Channels, asked))
+	if r.arrayErr != nil {
+		d.say(Notice{
+			topic: aboutArray, Level: Warning, Text: "There is no map, but separation does not need one. " + sentence(r.arrayErr),
+			Action: "Forget this array", Do: func() { d.ChooseArray("") },
+		})
+	}
+	if p := d.Setup.Tuning.Params; p.Sources > mostSources(p.Method, r.format.Channels) {
+		d.Inform(fmt.Sprintf("With this method %d inputs cannot give %d sources, so there are %[1]d outputs.", r.format.Channels, p.Sources))
+	}
+	if r.separated == nil {
+		d.forgetPeople()
 	}
 	// The controls may have moved while the source was opening.
-	d.Setup.Tuning = r.fit(d.Setup.Tuning)
+	d.Setup.Tuning = fit(d.Setup.Tuning, r.format)
 	if err := r.setParams(d.Setup.Tuning.Params); err != nil {
 		d.Report(err)
 	}
@@ -115,7 +125,7 @@ func (d *Desk) adopt(r *run) {
 	r.session.Snapshot(&d.Snapshot)
 	r.session.SetNames(*d.namesOnShow())
 	d.startListening()
-	d.SetVirtualMic(d.Setup.VirtualMic)
+	d.connectVirtualMic()
 	d.save()
 }
 
@@ -133,7 +143,8 @@ func (d *Desk) Stop() {
 		d.Inputs.Rest()
 		d.Outputs.Rest()
 		d.forgetFindings()
-		d.unsay(aboutFeedback, aboutSpeaker)
+		d.unsay(aboutFeedback, aboutSpeaker, aboutHowl)
+		d.EndComparison()
 		d.release(r)
 	}
 	d.Changed()
@@ -156,12 +167,17 @@ func (d *Desk) follow() {
 	r.session.Snapshot(s)
 	d.Outputs.Resize(s.Sources)
 	for {
-		n := r.session.ReadTap(r.inputs, r.outputs) * r.format.Channels
+		n := r.session.ReadWideTap(r.inputs, r.outputs)
 		if n == 0 {
 			break
 		}
-		d.Inputs.Feed(r.inputs[:n], r.format.Channels)
-		d.Outputs.Feed(r.outputs[:n], r.format.Channels)
+		inputs := r.inputs[:n*r.format.Channels]
+		d.Inputs.Feed(inputs, r.format.Channels)
+		d.Outputs.Feed(r.outputs[:n*separator.MaxMics], separator.MaxMics)
+		if d.Live() {
+			d.recent.Add(inputs)
+			d.Guide.hear(inputs)
+		}
 	}
 	var index [separator.MaxMics]float64
 	for output := range s.Sources {
@@ -170,6 +186,7 @@ func (d *Desk) follow() {
 	before := d.History.Now()
 	d.History.add(r.format.Duration(s.Frames).Seconds(), KindName(s.IndexKind), index[:s.Sources])
 	d.followTalkers(d.History.Now() - before)
+	d.followDenoise()
 	d.followVirtualMic()
 	d.followListening()
 	d.followRecording()

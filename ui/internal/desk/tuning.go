@@ -26,10 +26,8 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 	old := d.Setup.Tuning.Params
 	p := old
 	edit(&p)
-	if p.Method != old.Method || p.Sources != old.Sources || p.Lookahead != old.Lookahead {
-		p.Freeze = false // these start learning afresh
-		d.forgetReadings()
-	}
+	afresh := p.Method != old.Method || p.Sources != old.Sources || p.Lookahead != old.Lookahead
+	p.Freeze = p.Freeze && !afresh
 	err := p.Validate()
 	if err == nil && d.Running() {
 		err = d.run.setParams(p)
@@ -44,7 +42,9 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 			Action: "Separate again", Do: func() { d.separated = nil; d.separate() },
 		})
 	} else if d.Running() {
-		d.History.mark(control, control+" = "+value)
+		if d.History.mark(control, control+" = "+value); afresh {
+			d.forgetPeople()
+		}
 	}
 	return true
 }
@@ -56,6 +56,9 @@ func (d *Desk) SetMethod(method separator.Method) {
 	d.tune("method", string(method), func(p *separator.Params) {
 		next := d.shelved[method].At(d.Rate())
 		next.Method, next.Sources, next.Lookahead, next.Denoise = method, p.Sources, p.Lookahead, p.Denoise
+		if d.Running() {
+			next.Sources = min(next.Sources, mostSources(method, d.run.format.Channels))
+		}
 		*p = next
 	})
 	d.forgetFindings()
@@ -64,7 +67,7 @@ func (d *Desk) SetMethod(method separator.Method) {
 // MostSources is the highest source count that can be asked for.
 func (d *Desk) MostSources() int {
 	if d.Running() {
-		return d.run.format.Channels
+		return mostSources(d.Params().Method, d.run.format.Channels)
 	}
 	return separator.MaxMics
 }
@@ -141,9 +144,43 @@ func (d *Desk) SetLookahead(ahead time.Duration) bool {
 	return d.tune("look-ahead", ahead.String(), func(p *separator.Params) { p.Lookahead = ahead })
 }
 
-// SetDenoise switches the denoiser.
+// SetDenoise switches the denoiser, for every kind of sound.
 func (d *Desk) SetDenoise(on bool) {
+	d.Setup.DenoiseRooms = false
 	d.tune("denoise", onOff(on), func(p *separator.Params) { p.Denoise = on })
+}
+
+// ToggleDenoise changes between the denoised and the plain outputs, and says which.
+func (d *Desk) ToggleDenoise() {
+	on := !d.Params().Denoise
+	if d.SetDenoise(on); d.Separated() {
+		return
+	} else if on {
+		d.Inform("Echo and noise are removed. Press D for the plain output.")
+	} else {
+		d.Inform("This is the plain output. Press D to remove echo and noise again.")
+	}
+}
+
+// followDenoise keeps the denoiser on for rooms alone, until the user decides.
+func (d *Desk) followDenoise() {
+	p := d.Setup.Tuning.Params
+	if room := d.Snapshot.Method == separator.Room; d.Setup.DenoiseRooms && p.Denoise != room && !d.Separated() {
+		if p.Denoise = room; d.run.setParams(p) == nil {
+			d.Setup.Tuning.Params = p
+			d.Changed()
+		}
+	}
+}
+
+// Controls are those that are read, by the method that auto has chosen if need be.
+func (d *Desk) Controls() (c separator.Controls, by separator.Method) {
+	p := d.Params()
+	c, by = p.Controls(), p.Method
+	if by == separator.Auto && d.Running() && d.Snapshot.Method == separator.GCCA {
+		c.Mu, by = false, separator.GCCA
+	}
+	return c, by
 }
 
 // SetFreeze stops or resumes learning.
@@ -155,7 +192,9 @@ func (d *Desk) SetFreeze(on bool) {
 func (d *Desk) Reset() {
 	if d.Running() {
 		d.run.session.Reset()
-		d.forgetReadings()
+		if !d.Separated() {
+			d.forgetPeople()
+		}
 		d.History.mark("reset", "reset")
 	}
 }
@@ -173,6 +212,7 @@ func (d *Desk) LoadPreset(nameOrFile string) {
 	if !d.Running() {
 		d.Setup.Tuning = loaded // as it is, until the source's rate is known
 	}
+	d.Setup.DenoiseRooms = nameOrFile == "default"
 	d.forgetFindings()
 	if !slices.Contains(preset.Names(), nameOrFile) {
 		d.Inform("Loaded the preset " + name)

@@ -1,31 +1,68 @@
 package desk
 
-import "unbraid/separator/pipeline"
+import (
+	"cmp"
 
-// Offering reports whether the chosen output is on offer as a microphone.
-func (d *Desk) Offering() bool { return d.Running() && d.run.virtualMic != nil }
+	"unbraid/separator"
+	"unbraid/separator/pipeline"
+)
 
-// SetVirtualMic says whether other programs get the chosen output as a microphone while sound runs.
+// offer is the microphone that other programs hear. It outlasts the runs: a
+// sound server moves a call to another microphone as soon as this one goes.
+type offer struct {
+	mic      VirtualMic // nil if there is none
+	fedBy    *run       // whose rate it is at
+	requests int        // tells whether one that has opened is still wanted
+}
+
+// Offering reports whether other programs find a microphone.
+func (d *Desk) Offering() bool { return d.offer.mic != nil }
+
+// OnAir reports whether other programs hear an output, counted from 0.
+func (d *Desk) OnAir(output int) bool { return d.Offering() && d.Running() && d.Air.Has(output) }
+
+// SetAir says which outputs other programs hear.
+func (d *Desk) SetAir(outputs separator.MicSet) {
+	d.Air = outputs
+	d.unsay(aboutAir)
+	d.feedVirtualMic()
+}
+
+// ToggleAir puts these outputs alone on air, or nobody if they are.
+func (d *Desk) ToggleAir(outputs separator.MicSet) {
+	if d.Air == outputs {
+		outputs = 0
+	}
+	d.SetAir(outputs)
+}
+
+// AirAlso adds an output to those on air, or takes it away.
+func (d *Desk) AirAlso(output int) { d.SetAir(d.toggled(d.Air, output)) }
+
+// AirChosen puts those who are listened to on air, and offers the microphone if need be.
+func (d *Desk) AirChosen() {
+	if d.SetAir(d.Group); !d.Setup.VirtualMic {
+		d.SetVirtualMic(true)
+	}
+}
+
+// SetVirtualMic says whether other programs find a microphone. It is silent while sound is stopped.
 func (d *Desk) SetVirtualMic(on bool) {
 	d.Setup.VirtualMic = on
 	d.unsay(aboutVirtualMic)
-	r, hardware := d.run, d.hardware
-	if r == nil {
-		return
-	}
 	d.dropVirtualMic()
 	if !on {
 		return
 	}
-	request := r.micRequests
+	hardware, request, rate := d.hardware, d.offer.requests, cmp.Or(d.Snapshot.Format.Rate, d.Rate())
 	d.background(func() func() {
-		mic, err := hardware.OpenVirtualMic(r.format.Rate)
+		mic, err := hardware.OpenVirtualMic(rate)
 		return func() {
-			wanted := d.run == r && request == r.micRequests
+			wanted := request == d.offer.requests
 			switch {
 			case wanted && err == nil:
-				r.virtualMic = mic
-				d.feedVirtualMic()
+				d.offer.mic = mic
+				d.connectVirtualMic()
 			case wanted:
 				d.noVirtualMic(err)
 			case err == nil:
@@ -35,36 +72,61 @@ func (d *Desk) SetVirtualMic(on bool) {
 	})
 }
 
-// feedVirtualMic sends it the chosen output, whatever is listened to: muting
-// the speaker must not mute a call.
-func (d *Desk) feedVirtualMic() {
-	if d.Offering() {
-		d.run.session.SetVirtualMic(d.run.virtualMic, pipeline.Listen(d.Chosen+1))
-		d.Changed()
+// connectVirtualMic has the present run feed it. The job comes after the one
+// that closed the last run, so two runs never feed it at once.
+func (d *Desk) connectVirtualMic() {
+	mic, r := d.offer.mic, d.run
+	if d.Changed(); mic == nil || r == nil {
+		return
 	}
+	d.background(func() func() {
+		err := mic.SetRate(r.format.Rate)
+		return func() {
+			switch {
+			case d.offer.mic != mic:
+			case err != nil:
+				d.noVirtualMic(err)
+			default:
+				d.offer.fedBy = r
+				d.feedVirtualMic()
+			}
+		}
+	})
+}
+
+func (d *Desk) feedVirtualMic() {
+	if d.Running() && d.offer.fedBy == d.run {
+		d.run.session.SetOnAir(d.offer.mic, pipeline.Mix{Outputs: d.Air, Levelled: !d.Setup.KeepLevels})
+	}
+	d.Changed()
 }
 
 func (d *Desk) followVirtualMic() {
+	d.tell(aboutMutedAir, d.Offering() && d.offer.mic.Muted(), func() Notice {
+		return Notice{Text: "The desktop's mixer has muted the microphone Unbraid, so other programs hear nothing. Unmute it in the sound settings."}
+	})
 	if !d.Offering() {
 		return
 	}
-	if err := d.run.virtualMic.Err(); err != nil {
-		d.dropVirtualMic()
+	if err := d.offer.mic.Err(); err != nil {
 		d.noVirtualMic(err)
 	}
 }
 
 // dropVirtualMic also disowns one that is being opened.
 func (d *Desk) dropVirtualMic() {
-	d.run.micRequests++
-	if old := d.run.virtualMic; old != nil {
-		d.run.virtualMic = nil
-		d.run.session.SetVirtualMic(nil, pipeline.Mute)
-		d.closeSpeaker(old)
+	old := d.offer.mic
+	if d.offer = (offer{requests: d.offer.requests + 1}); old == nil {
+		return
 	}
+	if d.Running() {
+		d.run.session.SetOnAir(nil, pipeline.Mix{})
+	}
+	d.closeSpeaker(old)
 }
 
 func (d *Desk) noVirtualMic(err error) {
+	d.dropVirtualMic()
 	d.Setup.VirtualMic = false
 	d.say(Notice{
 		topic: aboutVirtualMic, Level: Warning, Text: "Other programs get no microphone. " + sentence(err),

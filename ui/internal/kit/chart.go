@@ -27,9 +27,10 @@ type Tag struct {
 
 // Chart is a graph with labelled axes.
 type Chart struct {
-	Object *fyne.Container
-	Scope  *Scope
-	Margin float32 // right of the graph, for tags
+	Object  *fyne.Container
+	Scope   *Scope
+	Surface *Surface // over Scope
+	Margin  float32  // right of the graph, for tags
 
 	x, y           plot.Axis
 	xLabel, yLabel func(float64) string
@@ -40,14 +41,14 @@ type Chart struct {
 // NewChart returns a chart whose ticks are named by xLabel and yLabel. It
 // needs SetAxes before it is shown.
 func NewChart(xLabel, yLabel func(float64) string, draw func(plot.Graph)) *Chart {
-	c := &Chart{xLabel: xLabel, yLabel: yLabel, texts: map[fyne.TextAlign][]*Text{}}
+	c := &Chart{xLabel: xLabel, yLabel: yLabel, texts: map[fyne.TextAlign][]*Text{}, Surface: NewSurface()}
 	c.Scope = NewScope(func(img *image.RGBA) {
 		scale := float32(img.Rect.Dx()) / max(c.Scope.Size().Width, 1)
 		g := plot.Graph{Image: img, X: c.x, Y: c.y, Pen: chartPen * scale}
 		g.Clear(Inks(look.Text))
 		draw(g)
 	})
-	c.Object = container.New(c, c.Scope)
+	c.Object = container.New(c, c.Scope, c.Surface)
 	return c
 }
 
@@ -80,6 +81,7 @@ func (c *Chart) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.NewSize(200
 func (c *Chart) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 	width, height := size.Width-chartGutter-c.Margin, size.Height-labelHeight-2
 	Place(c.Scope, chartGutter, 0, width, height)
+	Place(c.Surface, chartGutter, 0, width, height)
 	column := func(x float64) float32 { return chartGutter + float32(c.x.Share(x))*width }
 	row := func(y float64) float32 {
 		return min(max(float32(1-c.y.Share(y))*height-labelHeight/2, 0), height-labelHeight+2)

@@ -21,11 +21,12 @@ type Key struct {
 	icon   fyne.Resource
 	colour fyne.ThemeColorName
 	lit    bool
+	margin float32
 }
 
 // NewKey returns an unlit key. It may lack the label or the icon.
 func NewKey(label string, icon fyne.Resource, action func()) *Key {
-	k := &Key{label: label, icon: icon, colour: look.Accent}
+	k := &Key{label: label, icon: icon, colour: look.Accent, margin: keyMargin}
 	k.extend(k, action)
 	return k
 }
@@ -34,6 +35,12 @@ func NewKey(label string, icon fyne.Resource, action func()) *Key {
 func NewChoice(label string, action func()) *Key {
 	k := NewKey(label, nil, action)
 	k.colour = look.Selected
+	return k
+}
+
+// Narrow makes the key hardly wider than what is on it, and returns it.
+func (k *Key) Narrow() *Key {
+	k.margin = 3
 	return k
 }
 
@@ -80,7 +87,7 @@ func (k *Key) CreateRenderer() fyne.WidgetRenderer {
 	face := &canvas.Rectangle{CornerRadius: look.Radius}
 	icon := &canvas.Image{FillMode: canvas.ImageFillContain}
 	label := &canvas.Text{TextSize: look.BodyText, Alignment: fyne.TextAlignTrailing}
-	minSize := func() fyne.Size { return fyne.NewSize(k.contentWidth()+2*keyMargin, look.KeyHeight) }
+	minSize := func() fyne.Size { return fyne.NewSize(k.contentWidth()+2*k.margin, look.KeyHeight) }
 	return newRenderer(k, minSize, func(size fyne.Size) {
 		fill, ink := k.colours()
 		k.paint(face, fill)

@@ -4,16 +4,18 @@ package settings
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
 
+	"unbraid/separator"
 	"unbraid/separator/preset"
 )
 
-// Version 2 added keys and changed none, so a file of version 1 reads as it is.
-const version = 2
+// Each version added keys and changed none, so an older file reads as it is.
+const version = 3
 
 // Kind says where sound comes from.
 type Kind string
@@ -28,19 +30,31 @@ const (
 // Setup is all that returns at the next start. Each kind of source keeps its
 // own choices, so that trying a demo does not lose the array's channels.
 type Setup struct {
-	Source     Kind   `toml:"source"`
-	Output     string `toml:"output"`     // "" is the default device
-	Recordings string `toml:"recordings"` // "" is the default folder
-	Loop       bool   `toml:"loop"`
-	Light      bool   `toml:"light"`
-	VirtualMic bool   `toml:"virtual_mic"` // offer the chosen output as a microphone
-	Labels     string `toml:"labels"`      // the extension of label files; "" is the default one
+	Source     Kind    `toml:"source"`
+	Output     string  `toml:"output"`     // "" is the default device
+	Recordings string  `toml:"recordings"` // "" is the default folder
+	Loop       bool    `toml:"loop"`
+	Light      bool    `toml:"light"`
+	VirtualMic bool    `toml:"virtual_mic"` // offer a microphone to other programs
+	Labels     string  `toml:"labels"`      // the extension of label files; "" is the default one
+	Volume     float64 `toml:"volume"`      // of the speaker, in dB
+	KeepLevels bool    `toml:"keep_levels"` // do not bring everyone to one loudness
 
 	Demo   DemoSource   `toml:"demo"`
 	Files  FileSource   `toml:"files"`
 	Device DeviceSource `toml:"device"`
 
 	Tuning preset.Preset `toml:"-"`
+	// DenoiseRooms lets the method in use decide Tuning's Denoise.
+	DenoiseRooms bool `toml:"denoise_rooms"`
+	// Own is the tuning of files and microphones, kept while a demo has its own.
+	Own *OwnTuning `toml:"-"`
+}
+
+// OwnTuning is Setup's Tuning and DenoiseRooms.
+type OwnTuning struct {
+	Tuning       preset.Preset
+	DenoiseRooms bool
 }
 
 // DemoSource is a demo by name; "" is the first.
@@ -56,7 +70,9 @@ type FileSource struct {
 	References []string `toml:"references"`
 	Channels   string   `toml:"channels"`
 	Array      string   `toml:"array"`
-	Sync       bool     `toml:"sync"` // the files come from different recorders
+	Sync       bool     `toml:"sync"`   // the files come from different recorders
+	Join       bool     `toml:"join"`   // they follow one another
+	Result     string   `toml:"result"` // the folder of the offline result on show, if any
 }
 
 // DeviceSource is an input device; zero values are the default one as it comes.
@@ -68,7 +84,27 @@ type DeviceSource struct {
 }
 
 // Default is the set-up of a first start.
-func Default() Setup { return Setup{Source: Demo, Loop: true} }
+func Default() Setup { return Setup{Source: Demo, Loop: true, DenoiseRooms: true} }
+
+// Use turns to the last source of a kind, and to its tuning.
+func (s *Setup) Use(kind Kind) {
+	if s.Source = kind; kind == Demo {
+		s.UseDemo(s.Demo.Name)
+	} else if s.Own != nil {
+		s.Tuning, s.DenoiseRooms, s.Own = s.Own.Tuning, s.Own.DenoiseRooms, nil
+	}
+}
+
+// UseDemo turns to a demo, with the tuning that shows it best.
+func (s *Setup) UseDemo(name string) {
+	if s.Own == nil {
+		s.Own = &OwnTuning{s.Tuning, s.DenoiseRooms}
+	}
+	s.Source, s.Demo, s.Tuning, s.DenoiseRooms = Demo, DemoSource{Name: name}, preset.Preset{}, true
+	if name == "paper" {
+		s.Tuning.Params = separator.Paper()
+	}
+}
 
 // Channels points at the chosen source's channels as typed, such as "2-5"; "" is all.
 func (s *Setup) Channels() *string {
@@ -94,8 +130,10 @@ func (s *Setup) Array() *string {
 
 // document is the file. The tuning is the text of a preset, which has its own version.
 type document struct {
-	Version int    `toml:"version"`
-	Preset  string `toml:"preset"`
+	Version         int    `toml:"version"`
+	Preset          string `toml:"preset"`
+	OwnPreset       string `toml:"own_preset,omitempty"`
+	OwnDenoiseRooms bool   `toml:"own_denoise_rooms,omitempty"`
 	Setup
 }
 
@@ -103,7 +141,11 @@ func marshal(s Setup) ([]byte, error) {
 	if slices.Contains(s.Files.Paths, "-") || slices.Contains(s.Files.References, "-") {
 		s.Files = FileSource{} // standard input will not be there next time
 	}
-	return toml.Marshal(document{Version: version, Preset: string(s.Tuning.Marshal()), Setup: s})
+	doc := document{Version: version, Preset: string(s.Tuning.Marshal()), Setup: s}
+	if s.Own != nil {
+		doc.OwnPreset, doc.OwnDenoiseRooms = string(s.Own.Tuning.Marshal()), s.Own.DenoiseRooms
+	}
+	return toml.Marshal(doc)
 }
 
 func parse(text []byte) (Setup, error) {
@@ -113,6 +155,7 @@ func parse(text []byte) (Setup, error) {
 		return Setup{}, errors.New("it was written by a newer Unbraid")
 	}
 	doc := document{Setup: Default()}
+	doc.DenoiseRooms = false // a stored tuning keeps its Denoise
 	meta, err := toml.Decode(string(text), &doc)
 	switch {
 	case err != nil:
@@ -123,9 +166,15 @@ func parse(text []byte) (Setup, error) {
 		return Setup{}, fmt.Errorf("it has an unknown key, %s", meta.Undecoded()[0])
 	case doc.Source != Demo && doc.Source != Files && doc.Source != Device:
 		return Setup{}, fmt.Errorf("it has an unknown source, %q", doc.Source)
+	case math.IsNaN(doc.Volume) || math.IsInf(doc.Volume, 0):
+		return Setup{}, fmt.Errorf("it has a volume of %g", doc.Volume)
 	}
 	if doc.Preset != "" {
 		doc.Tuning, err = preset.Parse([]byte(doc.Preset))
+	}
+	if doc.OwnPreset != "" && err == nil {
+		doc.Own = &OwnTuning{DenoiseRooms: doc.OwnDenoiseRooms}
+		doc.Own.Tuning, err = preset.Parse([]byte(doc.OwnPreset))
 	}
 	return doc.Setup, err
 }

@@ -33,7 +33,11 @@ func TestEveryVersionStillOpens(t *testing.T) {
 	second := sample
 	second.VirtualMic, second.Labels = true, ".txt"
 	second.Files.Array, second.Files.Sync, second.Device.Array = "line:2,8cm", true, "/srv/array.txt"
-	for i, want := range []Setup{sample, second} {
+	third := second
+	third.Source, third.Volume, third.KeepLevels, third.DenoiseRooms = Demo, -6, true, true
+	third.Tuning, third.Own = preset.Preset{}, &OwnTuning{sample.Tuning, true}
+	third.Files.Join, third.Files.Result = true, "/srv/takes/débat-separated"
+	for i, want := range []Setup{sample, second, third} {
 		text, err := os.ReadFile(fmt.Sprintf("../../../testdata/settings-version-%d.toml", i+1))
 		if err != nil {
 			t.Fatal(err)
@@ -65,10 +69,11 @@ func TestAFirstStartHasTheDefaultAndTheNextWhatWasSaved(t *testing.T) {
 
 func TestAFileThatCannotBeUsedIsKept(t *testing.T) {
 	for text, cause := range map[string]string{
-		"version = 3\nsource = 7":                                  "newer",
+		"version = 4\nsource = 7":                                  "newer",
 		"version = 1\nsource = \"dem":                              "line 2",
 		"version = 1\nsource = \"radio\"":                          "radio",
-		"version = 1\nvolume = 11":                                 "volume",
+		"version = 1\nbalance = 11":                                "balance",
+		"version = 3\nvolume = nan":                                "volume",
 		"version = 1\npreset = \"version = 1\\nmethod = 'magic'\"": "magic",
 		"": "no version",
 	} {

@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"unbraid/assets"
+	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
 	"unbraid/ui/internal/settings"
@@ -19,7 +20,7 @@ type bar struct {
 	*View
 	object              fyne.CanvasObject
 	start, record, loop *kit.Key
-	offline             *kit.Key
+	offline, bench      *kit.Key
 	shade, panel        *kit.Key
 	title, clock        *kit.Text
 	seek                *kit.Slider
@@ -43,15 +44,14 @@ func newBar(v *View) *bar {
 	b.seek.OnRelease, b.title.Elastic = d.Seek, true
 	b.record.SetColour(look.Danger)
 	logo := &canvas.Image{Resource: Icon, FillMode: canvas.ImageFillContain}
-	name := kit.NewText("Unbraid", look.LargeText, look.Text)
-	name.Bold = true
+	b.bench = kit.NewChoice("Bench", func() { d.TogglePage(desk.BenchPage) })
 	b.timeline = kit.Grow(kit.Row(look.Gap, kit.Grow(b.seek), kit.AtLeast(78, 0, b.clock), b.loop))
 	b.object = kit.Pad(0, look.Gap, kit.Row(look.Gap,
-		kit.AtLeast(look.KeyHeight, 0, logo), kit.AtLeast(92, 0, name),
-		kit.AtLeast(104, 0, b.start), kit.AtLeast(104, 0, b.record), b.offline,
-		kit.Grow(kit.AtLeast(140, 0, kit.Pad(look.Gap, 0, b.title))), b.timeline,
-		kit.AtLeast(look.Gap, 0, kit.Grow()),
-		kit.AtLeast(60, 0, b.shade), kit.NewKey("Keys", nil, v.showKeys), b.panel,
+		kit.AtLeast(look.KeyHeight, 0, logo),
+		kit.AtLeast(90, 0, b.start), kit.AtLeast(96, 0, b.record), b.offline,
+		kit.Grow(kit.AtLeast(90, 0, kit.Pad(look.Gap, 0, b.title))), b.timeline,
+		kit.Row(4, b.bench, kit.NewKey("Audience", nil, func() { v.audience.toggle() })),
+		kit.Row(4, kit.AtLeast(54, 0, b.shade), kit.NewKey("Keys", nil, v.showKeys), b.panel),
 	))
 	return b
 }
@@ -77,6 +77,7 @@ func (b *bar) show() {
 
 	b.title.SetText(d.SourceTitle())
 	b.shade.SetLabel(either(d.Setup.Light, "Dark", "Light"))
+	b.bench.SetLit(d.Page == desk.BenchPage)
 	b.panel.SetLit(b.side.open)
 	b.showTimeline()
 }

@@ -53,7 +53,7 @@ func TestOneKeySeparatesAFileOfflineSavesItAndPlaysIt(t *testing.T) {
 	r.until("the renamed result plays again", r.desk.Running)
 	r.want("2 Zoë")
 
-	r.tap("Tuning", "Denoise", "Separate again")
+	r.tap("Tuning", denoiseLabel, "Separate again")
 	r.untilTold("duet-separated-2")
 	r.tap("Separate offline")
 	r.until("it streams again", func() bool { return r.desk.Running() && !r.desk.Separated() })

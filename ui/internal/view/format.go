@@ -71,3 +71,10 @@ func degrees(azimuth float64) string { return fmt.Sprint(int(math.Round(azimuth)
 func signalToNoise(variance float64) string {
 	return either(variance == 0, "none", "SNR "+decibels(-10*math.Log10(variance)))
 }
+
+func timeText(seconds float64, digits int) string {
+	if math.IsNaN(seconds) {
+		return "—"
+	}
+	return either(seconds > 0 && rounded(seconds, digits) < 1, plain(1000*seconds, digits)+" ms", plain(seconds, digits)+" s")
+}

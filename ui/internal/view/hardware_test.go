@@ -29,6 +29,9 @@ type studio struct {
 	queued, heard, offered []float32
 	name                   string // of the array
 	unplugged, noSpeaker   bool
+	muted                  bool // in the mixer
+	others                 []device.Info
+	offers, withdrawn      int // virtual microphones
 	open                   int // streams not yet closed
 }
 
@@ -44,7 +47,7 @@ func (s *studio) List() (devices []device.Info, _ error) {
 			devices = []device.Info{{Name: cmp.Or(s.name, "array"), DefaultInput: true, Inputs: s.channels, Outputs: 2}}
 		}
 	})
-	return devices, nil
+	return append(devices, s.others...), nil
 }
 
 func (s *studio) Rates(string, int) ([]int, error) { return []int{testRate}, nil }
@@ -72,12 +75,16 @@ func (s *studio) OpenSpeaker(string, int) (desk.Speaker, error) {
 	return p, nil
 }
 
-func (s *studio) OpenVirtualMic(rate int) (desk.Speaker, error) {
-	p, err := s.OpenSpeaker("", rate)
-	if err != nil {
-		return nil, err
-	}
-	return virtualMic{p, s}, nil
+func (s *studio) OpenVirtualMic(int) (desk.VirtualMic, error) {
+	s.locked(func() { s.offers++ })
+	return virtualMic{&speaker{stream{s}}, s}, nil
+}
+
+func (virtualMic) SetRate(int) error { return nil }
+
+func (m virtualMic) Close() error {
+	m.studio.locked(func() { m.studio.withdrawn++ })
+	return nil
 }
 
 type virtualMic struct {
@@ -92,6 +99,11 @@ func (m virtualMic) Play(mono []float32) {
 type stream struct{ *studio }
 
 func (stream) Latency() time.Duration { return 0 }
+
+func (s stream) Muted() (muted bool) {
+	s.locked(func() { muted = s.muted })
+	return muted
+}
 
 func (s stream) Close() error {
 	s.locked(func() { s.open-- })

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -38,8 +39,9 @@ type index struct {
 	chart               *kit.Chart
 	guide               *guide
 
-	floor float64 // of the axis, in dB
-	tags  []kit.Tag
+	floor  float64    // of the axis, in dB
+	scaled *plot.Bank // of the run that floor was found on
+	tags   []kit.Tag
 }
 
 func newIndex(v *View) *index {
@@ -55,7 +57,7 @@ func newIndex(v *View) *index {
 	x.kind.Bold, x.kind.Align = true, fyne.TextAlignCenter
 	x.chart = kit.NewChart(secondsAgo, decibels, x.draw)
 	x.chart.Margin = 16
-	x.setFloor(-30)
+	x.setFloor(-40)
 	x.verdict = kit.Column(3, kit.Row(look.Gap, kit.AtLeast(88, 22, kit.Grow(x.badge, x.kind)), kit.Grow(x.whose)), x.meaning)
 	header := kit.Row(look.Gap, kit.AtLeast(148, 0, kit.NewHeading("Performance index")),
 		kit.Grow(kit.NewCaption("Leakage; lower is better")), x.measure, x.export)
@@ -122,9 +124,12 @@ func (x *index) read() {
 	x.fitAxis()
 }
 
-// fitAxis takes the shortest of a few scales that holds the lines on show.
+// fitAxis only ever lengthens the scale during a run, so that the lines stay where they were.
 func (x *index) fitAxis() {
-	h, lowest := &x.desk.History, 0.0
+	h, lowest := &x.desk.History, x.floor
+	if x.scaled != x.desk.Inputs {
+		x.scaled, lowest = x.desk.Inputs, 0
+	}
 	for output := range h.Outputs {
 		for ago := 0.0; ago < curveSeconds; ago += 0.25 {
 			if db := h.At(output, h.Now()-ago); db < lowest {
@@ -132,7 +137,7 @@ func (x *index) fitAxis() {
 			}
 		}
 	}
-	floors := []float64{-30, -40, -60, -80}
+	floors := []float64{-40, -60, -80}
 	fits := slices.IndexFunc(floors, func(floor float64) bool { return floor <= lowest })
 	x.setFloor(floors[either(fits < 0, len(floors)-1, fits)])
 }
@@ -174,17 +179,24 @@ func (x *index) animate() {
 
 // tagMarks names the marks, latest first, on two rows; one that fits neither goes unnamed.
 func (x *index) tagMarks() {
-	const labelSeconds = 3.5
 	var taken [2]float64 // how far back each row is in use
 	for _, mark := range slices.Backward(x.marksOnShow()) {
 		t := mark.Seconds - x.desk.History.Now()
 		row := slices.IndexFunc(taken[:], func(back float64) bool { return t <= back })
+		text := markText(mark)
+		labelSeconds := 0.5 + curveSeconds*float64(fyne.MeasureText(text, look.SmallText, fyne.TextStyle{}).Width/max(x.chart.Scope.Size().Width, 1))
 		if row >= 0 && t > labelSeconds-curveSeconds {
 			taken[row] = t - labelSeconds
 			y := x.floor * (0.94 - 0.18*float64(row))
-			x.tags = append(x.tags, kit.Tag{X: t - 0.15, Y: y, Text: mark.Control, Colour: look.Text, Align: fyne.TextAlignTrailing})
+			x.tags = append(x.tags, kit.Tag{X: t - 0.15, Y: y, Text: text, Colour: look.Text, Align: fyne.TextAlignTrailing})
 		}
 	}
+}
+
+// markText has the new value, unless that is long, as a predictor is.
+func markText(mark desk.Mark) string {
+	const mostLetters = 17
+	return either(utf8.RuneCountInString(mark.Detail) <= mostLetters, mark.Detail, mark.Control)
 }
 
 // tagLines numbers each line at its end, and moves the numbers apart where they would meet.

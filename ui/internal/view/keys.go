@@ -7,24 +7,38 @@ import (
 	"fyne.io/fyne/v2/dialog"
 
 	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
 )
 
-var keyHelp = [][2]string{
+const volumeStep = 3 // dB
+
+// keyHelp is in columns of groups; a line without a key is a heading.
+var keyHelp = [][][2]string{{
+	{"", "Sound"},
 	{"Space", "Start or stop"},
 	{"1 to 9", "Listen to that output"},
-	{"0", "Listen to the mixture"},
-	{"F", "Flip between the mixture and the chosen output"},
-	{"M", "Mute"},
+	{"Up, Down", "Listen to the one before, or the next"},
+	{"0, E", "Listen to the mixture, or to everyone"},
+	{"Shift", "With a click on Listen or On air: add a person"},
+	{"F", "Flip between the mixture and the voices"},
+	{"D", "Compare with and without echo and noise"},
+	{"M, +, –", "Mute, louder, softer"},
+	{"I", "Put those whom you hear on air"},
 	{"R", "Start or end a recording"},
 	{"N", "Name the chosen output"},
-	{"O", "Separate the open files offline, save and play the result"},
-	{"P", "Show or hide the panel"},
-	{"T", "Light or dark theme"},
-	{"F11", "Full screen"},
+	{"O", "Separate the open files offline"},
+}, {
+	{"", "Window"},
+	{"A, B", "Audience view, Bench"},
+	{"P, T, F11", "Panel, theme, full screen"},
 	{"Esc", "Dismiss the message, or leave a field"},
-}
+	{"", "Bench"},
+	{"K", "Pin this tuning, as A"},
+	{"X", "Hear A, then B, at the same moment"},
+	{"G", "Take the best cell of the map"},
+}}
 
 func (v *View) typedRune(r rune) {
 	d := v.desk
@@ -52,31 +66,76 @@ func (v *View) typedRune(r rune) {
 		v.side.toggle()
 	case 't':
 		d.SetLight(!d.Setup.Light)
+	case 'e':
+		d.ToggleEveryone()
+	case 'i':
+		d.AirChosen()
+	case 'd':
+		d.ToggleDenoise()
+	case '+', '=':
+		d.NudgeVolume(volumeStep)
+	case '-':
+		d.NudgeVolume(-volumeStep)
+	case 'a':
+		v.audience.toggle()
+	case 'b':
+		d.TogglePage(desk.BenchPage)
 	case '?':
 		v.showKeys()
-	}
-}
-
-func (v *View) typedKey(e *fyne.KeyEvent) {
-	switch e.Name {
-	case fyne.KeyF11:
-		v.window.SetFullScreen(!v.window.FullScreen())
-	case fyne.KeyReturn, fyne.KeyEnter:
-		v.desk.BeginTake()
-	case fyne.KeyEscape:
-		if v.window.Canvas().Overlays().Top() == nil {
-			v.desk.Dismiss()
-		} else if v.dialog != nil {
-			v.dialog.Hide()
+	default:
+		if d.Page == desk.BenchPage {
+			v.bench.typedRune(r)
 		}
 	}
 }
 
-func (v *View) showKeys() {
-	list := kit.Column(6)
-	for _, key := range keyHelp {
-		list.Add(kit.Row(look.Gap, kit.AtLeast(64, 0, kit.NewHeading(key[0])), kit.NewText(key[1], look.BodyText, look.Text)))
+func (b *benchView) typedRune(r rune) {
+	switch r {
+	case 'k':
+		b.desk.Pin()
+	case 'x':
+		b.desk.SwitchSides()
+	case 'g':
+		b.grid.takeBest()
 	}
-	list.Add(kit.NewCaption("Unbraid " + v.version))
-	v.open(dialog.NewCustom("Keys", "Close", kit.Pad(look.Gap, look.Gap, list), v.window))
+}
+
+func (v *View) typedKey(e *fyne.KeyEvent) {
+	d := v.desk
+	switch inDialog := v.window.Canvas().Overlays().Top() != nil; {
+	case e.Name == fyne.KeyF11:
+		v.window.SetFullScreen(!v.window.FullScreen())
+	case inDialog && e.Name == fyne.KeyEscape && v.dialog != nil:
+		v.dialog.Hide()
+	case inDialog:
+	case e.Name == fyne.KeyReturn || e.Name == fyne.KeyEnter:
+		d.BeginTake()
+	case e.Name == fyne.KeyUp:
+		d.Step(-1)
+	case e.Name == fyne.KeyDown:
+		d.Step(1)
+	case e.Name != fyne.KeyEscape:
+	case d.Page == desk.AudiencePage:
+		v.audience.toggle()
+	case d.Comparing():
+		d.EndComparison()
+	default:
+		d.Dismiss()
+	}
+}
+
+func (v *View) showKeys() {
+	columns := kit.Row(3 * look.Gap)
+	for _, lines := range keyHelp {
+		list := kit.Column(6)
+		for _, key := range lines {
+			if key[0] == "" {
+				list.Add(kit.NewCaption(key[1]))
+			} else {
+				list.Add(kit.Row(look.Gap, kit.AtLeast(84, 0, kit.NewHeading(key[0])), kit.NewText(key[1], look.BodyText, look.Text)))
+			}
+		}
+		columns.Add(list)
+	}
+	v.open(dialog.NewCustom("Keys", "Close", kit.Pad(look.Gap, look.Gap, kit.Column(look.Gap, columns, kit.NewCaption("Unbraid "+v.version))), v.window))
 }

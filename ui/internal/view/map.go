@@ -37,6 +37,7 @@ type talkerMap struct {
 	points [4]*kit.Text // of the compass
 	labels []spotLabel  // reused from frame to frame
 	spots  []spot
+	large  bool // for an audience: with everyone named, and also without a geometry
 }
 
 // spot is a place where a talker is drawn. On a line array each has two.
@@ -47,8 +48,8 @@ type spot struct {
 
 type spotLabel struct{ number, name *kit.Text }
 
-func newTalkerMap(v *View) *talkerMap {
-	m := &talkerMap{View: v, note: kit.NewCaption("")}
+func newTalkerMap(v *View, large bool) *talkerMap {
+	m := &talkerMap{View: v, large: large, note: kit.NewCaption("")}
 	m.note.Align = fyne.TextAlignTrailing
 	m.scope, m.touch = kit.NewScope(m.draw), kit.NewTouch(m.tapped)
 	m.sheet = container.New(m, m.scope)
@@ -57,6 +58,10 @@ func newTalkerMap(v *View) *talkerMap {
 		m.points[i].Align = fyne.TextAlignCenter
 		m.sheet.Objects = append(m.sheet.Objects, m.points[i])
 	}
+	if large {
+		m.object = container.NewStack(m.sheet, m.touch)
+		return m
+	}
 	m.object = kit.Panel(kit.Column(6, kit.Row(look.Gap, kit.NewHeading("Map"), kit.Grow(m.note)), kit.Grow(m.sheet, m.touch)))
 	return m
 }
@@ -64,6 +69,9 @@ func newTalkerMap(v *View) *talkerMap {
 // radius is that of the circle that the talkers sit on.
 func (m *talkerMap) radius() float32 {
 	size := m.scope.Size()
+	if m.large {
+		return min(0.25*size.Width, 0.34*size.Height)
+	}
 	return max(min(size.Width, size.Height)/2-ticksHeight, 1) / (1 + talkerSize)
 }
 
@@ -85,6 +93,10 @@ func (m *talkerMap) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 		left := min(max(at.X-width/2, 0), size.Width-width)
 		kit.Place(text, float32(int(left+0.5)), float32(int(at.Y-ticksHeight/2.0+0.5)), width, ticksHeight)
 	}
+	if m.large {
+		m.layOutLarge(size)
+		return
+	}
 	for i, point := range m.points {
 		put(point, m.at(90*float64(i), either(i%2 == 0, 0.62, 0.68)), 36)
 	}
@@ -94,6 +106,31 @@ func (m *talkerMap) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 		away := 1.2*talkerSize*m.radius() + ticksHeight/2 + 1
 		room := max(2*min(at.X, size.Width-at.X), 64)
 		put(m.labels[i].name, at.AddXY(0, either(at.Y < size.Height/2, -away, away)), min(room, nameWidth*m.radius()/80))
+	}
+}
+
+// layOutLarge sets each name outside the circle, where neighbours' do not meet.
+func (m *talkerMap) layOutLarge(size fyne.Size) {
+	height := float32(int(m.radius() / 5))
+	put := func(text *kit.Text, left, middle, width, share float32) {
+		text.SetTextSize(float32(int(share * height)))
+		kit.Place(text, float32(int(left)), float32(int(middle-height/2)), width, height)
+	}
+	for i, point := range m.points {
+		at := m.at(90*float64(i), 0.62)
+		point.Hidden = !m.desk.Mapped()
+		put(point, at.X-height, at.Y, 2*height, 0.45)
+	}
+	for i, s := range m.spots {
+		l, at, out := m.labels[i], m.at(s.azimuth, 1), m.at(s.azimuth, 1+1.4*talkerSize)
+		put(l.number, at.X-height, at.Y, 2*height, 0.8)
+		sin, cos := math.Sincos(s.azimuth * math.Pi / 180)
+		width := min(fyne.MeasureText(l.name.String(), float32(int(0.8*height)), fyne.TextStyle{Bold: true}).Width+2, size.Width/3)
+		// The name slides from above the talker to beside them.
+		side := float32(min(max(3*cos, -1), 1))
+		left := out.X - width*(1-side)/2
+		right := min(left+width, size.Width)
+		put(l.name, max(left, 0), out.Y-float32(sin)*height/2, right-max(left, 0), 0.8)
 	}
 }
 
@@ -117,15 +154,24 @@ func (m *talkerMap) show() {
 func (m *talkerMap) animate() {
 	d := m.desk
 	m.spots = m.spots[:0]
-	if !d.Mapped() {
-		return
-	}
-	for k, t := range d.Talkers {
-		if t.Located {
-			m.spots = append(m.spots, spot{k, t.Direction.Azimuth})
+	switch {
+	case m.large && d.Inputs != nil:
+		for k, seat := range d.Seats() {
+			if !math.IsNaN(seat) {
+				m.spots = append(m.spots, spot{k, seat})
+			}
 		}
-		if t.Located && t.Direction.Ambiguous {
-			m.spots = append(m.spots, spot{k, t.Direction.Mirror})
+	case m.large:
+	case !d.Mapped():
+		return
+	default:
+		for k, t := range d.Talkers {
+			if t.Located {
+				m.spots = append(m.spots, spot{k, t.Direction.Azimuth})
+			}
+			if t.Located && t.Direction.Ambiguous {
+				m.spots = append(m.spots, spot{k, t.Direction.Mirror})
+			}
 		}
 	}
 	m.label()
@@ -137,11 +183,12 @@ func (m *talkerMap) label() {
 	for len(m.labels) < len(m.spots) {
 		l := spotLabel{kit.NewText("", look.SmallText, look.OnAccent), kit.NewCaption("")}
 		l.number.Bold, l.number.Align, l.name.Align = true, fyne.TextAlignCenter, fyne.TextAlignCenter
+		l.name.Bold = m.large
 		m.labels, m.sheet.Objects = append(m.labels, l), append(m.sheet.Objects, l.number, l.name)
 	}
 	for i, s := range m.spots {
 		m.labels[i].number.SetText(strconv.Itoa(s.output + 1))
-		m.labels[i].name.SetText(m.desk.GivenName(s.output))
+		m.labels[i].name.SetText(either(m.large, m.publicName(s.output), m.desk.GivenName(s.output)))
 		m.labels[i].name.SetColour(look.Text)
 	}
 	for _, spare := range m.labels[len(m.spots):] {
@@ -166,14 +213,11 @@ func (m *talkerMap) tapped(at fyne.Position) {
 func (m *talkerMap) draw(img *image.RGBA) {
 	d, inks := m.desk, kit.Inks(look.Input)
 	plot.Fill(img, img.Rect, inks.Paper)
-	if !d.Mapped() {
-		return
-	}
 	scale := float32(img.Rect.Dx()) / max(m.scope.Size().Width, 1)
 	circle := func(at fyne.Position, share float32) plot.Circle {
 		return plot.Circle{X: at.X * scale, Y: at.Y * scale, Radius: share * m.radius() * scale}
 	}
-	circle(m.at(0, 0), 1).Ring(img, inks.Grid, 1.5*scale)
+	circle(m.at(0, 0), 1).Ring(img, inks.Grid, either[float32](m.large, 4, 1.5)*scale)
 	circle(m.at(0, 0), arraySize+3*micSize).Disc(img, inks.Grid)
 	for mic := range d.Array.Mics {
 		ink := either(!d.MicOn(mic) || d.Snapshot.LeftOut().Has(mic), look.Disabled, either(mic == 0, look.Text, look.Input))
@@ -186,8 +230,8 @@ func (m *talkerMap) draw(img *image.RGBA) {
 	}
 	for _, s := range m.spots {
 		circle(m.at(s.azimuth, 1), talkerSize).Disc(img, look.RGBA(look.Output(s.output)))
-		if int(d.Listen) == s.output+1 && d.Running() {
-			circle(m.at(s.azimuth, 1), 1.2*talkerSize).Ring(img, inks.Strong, 2*scale)
+		if d.Hears(s.output) && d.Running() {
+			circle(m.at(s.azimuth, 1), 1.2*talkerSize).Ring(img, inks.Strong, either[float32](m.large, 4, 2)*scale)
 		}
 	}
 }

@@ -3,11 +3,13 @@ package view
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
+	"unbraid/separator"
 	"unbraid/separator/pipeline"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
@@ -77,17 +79,40 @@ func (m *message) hint() string {
 		return "Synchronising " + d.SourceTitle() + "…"
 	case d.Starting():
 		return "Opening " + d.SourceTitle() + "…"
+	case d.Comparing():
+		return "You hear the replay of the chosen output. X switches between A and B, and Esc goes back to the sound itself."
+	case d.Page == desk.BenchPage:
+		return "Every change is replayed on the same sound. K pins a curve, X compares A and B by ear, and B leaves the Bench."
 	case !d.Running():
-		return "Press Start, or the space bar. You can also drop sound files on this window."
+		return "Press Start, or the space bar. You can also drop sound files on this window." + either(d.Offering(), " Other programs keep their microphone, silent.", "")
 	case !d.Audible():
 		return "Nothing can be heard. Choose where to listen in the Source panel."
 	case d.Listen == pipeline.Mute:
-		return "Muted. Press Listen, or an output's number, to hear it." + either(d.Live(), " Use headphones: loudspeakers can feed back.", "")
+		return "Muted. Press Listen, or an output's number, to hear it." + m.air()
 	}
-	then := either(d.Live(), " If it howls, press M to mute.", "") + either(d.Separated(), " It was separated offline.", "")
+	then := either(d.Snapshot.Loudspeaker.Heard, " The loudspeaker is being cancelled.", "") + either(d.Separated(), " It was separated offline.", "") + m.air()
 	if d.Listen == pipeline.Mixture {
-		return fmt.Sprintf("You hear the mixture, as loud as output %d. Press F to flip back.%s", d.Chosen+1, then)
+		return fmt.Sprintf("You hear the mixture, as loud as %s. Press F to flip back.%s", m.who(d.Group), then)
 	}
-	who := cmp.Or(d.GivenName(d.Chosen), fmt.Sprint("output ", d.Chosen+1))
-	return fmt.Sprintf("You hear %s. Press F to flip to the mixture, or another output's number.%s", who, then)
+	return fmt.Sprintf("You hear %s. Press F to flip to the mixture, or another output's number.%s", m.who(d.Group), then)
+}
+
+func (m *message) air() string {
+	return either(m.desk.Offering(), " On air: "+m.who(m.desk.Air)+".", "")
+}
+
+func (m *message) who(outputs separator.MicSet) string {
+	var names []string
+	for k := range separator.MaxMics {
+		if outputs.Has(k) {
+			names = append(names, cmp.Or(m.desk.GivenName(k), fmt.Sprint("output ", k+1)))
+		}
+	}
+	switch {
+	case outputs == pipeline.Everyone:
+		return "everyone"
+	case len(names) > 3:
+		return fmt.Sprint(len(names), " people")
+	}
+	return cmp.Or(strings.Join(names, " and "), "nobody")
 }

@@ -13,6 +13,7 @@ import (
 
 	"unbraid/separator"
 	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
 	"unbraid/ui/internal/plot"
@@ -21,11 +22,15 @@ import (
 // outputs is the separated sources' strips, and their turns.
 type outputs struct {
 	rack
-	view       *View
-	flip, mute *kit.Key
-	timeline   *timeline
-	parts      [separator.MaxMics]*outputStrip
+	view               *View
+	flip, mute         *kit.Key
+	everyone, allOnAir *kit.Key
+	volume             *kit.Slider
+	timeline           *timeline
+	parts              [separator.MaxMics]*outputStrip
 }
+
+var volumeAxis = plot.Axis{Min: desk.MinVolume, Max: desk.MaxVolume}
 
 func newOutputs(v *View) *outputs {
 	out := &outputs{
@@ -34,8 +39,15 @@ func newOutputs(v *View) *outputs {
 		mute: kit.NewKey("Mute", theme.VolumeMuteIcon(), v.desk.ToggleMute),
 	}
 	out.mute.SetColour(look.Warning)
-	span := kit.NewCaption(fmt.Sprintf("The last %.0f s of each", plot.ScopeSpan.Seconds()))
-	header := kit.Row(0, kit.AtLeast(scopesLeft, 0, kit.NewHeading("Outputs")), kit.Grow(span), kit.Row(look.Gap, out.flip, out.mute))
+	out.everyone = kit.NewKey("Everyone", nil, v.desk.ToggleEveryone)
+	out.allOnAir = kit.NewKey("All on air", nil, func() { v.desk.ToggleAir(pipeline.Everyone) })
+	out.allOnAir.SetColour(look.Danger)
+	out.volume = kit.NewSlider(func(position float64) {
+		v.desk.SetVolume(either(out.volume.OnMark(), 0, volumeAxis.Min+position*(volumeAxis.Max-volumeAxis.Min)))
+	})
+	out.volume.SetMark(volumeAxis.Share(0))
+	header := kit.Row(4, kit.NewHeading("Outputs"), kit.Grow(), kit.NewText("Volume", look.SmallText, look.Muted), kit.AtLeast(96, 0, out.volume),
+		out.allOnAir, out.everyone, out.flip, out.mute)
 	out.rack = newRack(header, "Each source on its own, once you press Start", 3, out.timeline.object)
 	return out
 }
@@ -52,13 +64,15 @@ func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	s := &outputStrip{
 		edge: kit.NewPlate(look.Disabled), name: kit.NewHeading(""), caption: kit.NewCaption(""),
 		index:  kit.NewText("", look.BodyText, look.Text),
-		listen: kit.NewKey("Listen", theme.VolumeUpIcon(), func() { v.desk.ToggleListen(pipeline.Listen(i + 1)) }),
+		listen: kit.NewKey("Listen", theme.VolumeUpIcon(), func() { v.pressListen(i) }),
+		air:    kit.NewKey("On air", nil, func() { v.pressAir(i) }),
 		rename: kit.NewKey("", theme.DocumentCreateIcon(), func() { v.askName(i) }),
 		touch:  kit.NewTouch(func(fyne.Position) { v.askName(i) }),
 		scale:  c.Spectrogram,
 	}
 	out.parts[i] = s
 	s.listen.SetColour(look.Output(i))
+	s.air.SetColour(look.Danger)
 	s.name.Elastic, s.index.Elastic, s.index.Align = true, true, fyne.TextAlignTrailing
 	inks := func() plot.Inks {
 		inks := kit.Inks(look.Output(i))
@@ -71,7 +85,7 @@ func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	s.spectrogram = out.scope(func(img *image.RGBA) { c.Spectrogram.Draw(img, inks(), c.FullScale) })
 	s.spectrogram.Pixels = image.Pt(plot.SpectrogramWidth, plot.SpectrogramHeight)
 	s.meter = out.scope(func(img *image.RGBA) { c.Meter.Draw(img, kit.Inks(v.talkerColour(i))) })
-	strip := container.New(s, s.edge, s.name, s.touch, s.index, s.listen, s.rename, s.caption, s.waveform, s.spectrogram, s.meter)
+	strip := container.New(s, s.edge, s.name, s.touch, s.index, s.listen, s.rename, s.caption, s.waveform, s.spectrogram, s.meter, s.air)
 	for j, hz := range labelledHz {
 		s.hertz[j] = kit.NewCaption(kilohertz(hz))
 		s.hertz[j].Align = fyne.TextAlignTrailing
@@ -80,14 +94,38 @@ func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	return strip
 }
 
+func (v *View) pressListen(output int) {
+	if kit.ShiftHeld() {
+		v.desk.ListenAlso(output)
+	} else {
+		v.desk.ToggleListen(pipeline.Listen(output + 1))
+	}
+}
+
+func (v *View) pressAir(output int) {
+	if kit.ShiftHeld() {
+		v.desk.AirAlso(output)
+	} else {
+		v.desk.ToggleAir(1 << output)
+	}
+}
+
 func (out *outputs) show() {
 	v, d := out.view, out.view.desk
 	out.flip.SetEnabled(d.Running())
 	out.mute.SetEnabled(d.Running())
 	out.mute.SetLit(d.Listen == pipeline.Mute)
+	out.everyone.SetEnabled(d.Running())
+	out.everyone.SetLit(d.Listen > 0 && d.Group == pipeline.Everyone)
+	out.volume.SetPosition(volumeAxis.Share(d.Setup.Volume))
+	v.reveal(d.Offering(), out.allOnAir)
+	out.allOnAir.SetLit(d.Air == pipeline.Everyone)
 	for i, s := range out.parts[:len(out.strips.Objects)] {
 		s.listen.SetEnabled(d.Running())
-		s.listen.SetLit(int(d.Listen) == i+1)
+		s.listen.SetLit(d.Hears(i))
+		v.reveal(d.Offering(), s.air)
+		s.air.SetLit(d.OnAir(i))
+		s.air.SetLabel(either(d.OnAir(i), "On air", "Off air"))
 		s.name.SetText(either(d.GivenName(i) == "", d.Name(i), fmt.Sprint(i+1, " ", d.Name(i))))
 		s.name.SetColour(v.talkerColour(i))
 		s.edge.SetColour(v.talkerColour(i))
@@ -115,7 +153,6 @@ func (out *outputs) caption(output int) string {
 		}
 	}
 	add(t.Empty, "Nobody yet")
-	add(d.Offering() && d.Chosen == output, "On air")
 	add(t.Located, degrees(t.Direction.Azimuth)+either(t.Direction.Ambiguous, " or "+degrees(t.Direction.Mirror), ""))
 	add(!t.Empty && d.Carries(output) != "", d.Carries(output))
 	return strings.Join(parts, " · ")

@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -32,12 +33,13 @@ type predictors struct {
 	response       *kit.Chart
 	b, d           []float64 // as drawn
 	correlations   *fyne.Container
+	verdict        *kit.Paragraph
 	cells          [separator.MaxMics]*kit.Text
 }
 
 func newPredictors(v *View) *predictors {
 	d := v.desk
-	p := &predictors{View: v, which: desk.B}
+	p := &predictors{View: v, which: desk.B, verdict: kit.NewHelp("")}
 	p.response = kit.NewChart(func(hz float64) string { return kilohertz(rounded(hz, 3)) }, decibels, p.drawResponses)
 	p.correlations = container.NewGridWithColumns(3)
 	for i := range p.cells {
@@ -47,7 +49,7 @@ func newPredictors(v *View) *predictors {
 	}
 	p.editor = kit.Column(controlGap, p.coefficients(), rule(),
 		kit.Column(4, kit.NewHeading("Frequency response of the errors"), kit.AtLeast(0, 144, p.response.Object)),
-		kit.Column(2, kit.NewHeading("Normalised correlation"), p.correlations, kit.NewHelp("One for each output. Far apart is easy to separate.")),
+		kit.Column(2, kit.NewHeading("Normalised correlation"), p.correlations, p.verdict),
 	)
 	p.absent = kit.Column(controlGap,
 		kit.NewParagraph("This method has no predictors. The dual linear predictor has two, b and d; direct and lp have b.", theme.SizeNameText, look.Muted),
@@ -146,4 +148,25 @@ func (p *predictors) read() {
 		p.reveal(p.desk.Running() && i < s.Sources, cell)
 		cell.SetText(fmt.Sprintf("%d:  %s", i+1, signed(s.Status.Correlation[i], 3)))
 	}
+	verdict := p.judge()
+	p.misplaced = p.misplaced || verdict != p.verdict.String()
+	p.verdict.SetText(verdict)
+}
+
+// judge goes by the index: how far apart is enough depends on the noise and the memory.
+func (p *predictors) judge() string {
+	const partedDB = -15
+	d, worst := p.desk, math.Inf(-1)
+	for k := range d.Snapshot.Sources {
+		worst = max(worst, d.Index(k))
+	}
+	switch {
+	case !d.Running() || d.Snapshot.Sources < 2 || math.IsNaN(worst):
+		return "One for each output. The sources' must differ."
+	case worst < partedDB:
+		return "They differ enough: every output is separated."
+	case d.Snapshot.Status.TooAlike:
+		return "Two are too close to be parted. Try another b."
+	}
+	return "An output is still mixed, so its figure is a blend."
 }

@@ -64,3 +64,13 @@ func (r *rack) animate() {
 		}
 	}
 }
+
+// drawWaveform leaves the paper blank if the bank has no such channel.
+func drawWaveform(img *image.RGBA, bank *plot.Bank, channel int, colour fyne.ThemeColorName) {
+	if bank == nil || channel >= len(bank.Channels) {
+		plot.Fill(img, img.Rect, look.RGBA(look.Scope))
+		return
+	}
+	c := bank.Channels[channel]
+	c.Waveform.Draw(img, kit.Inks(colour), c.FullScale)
+}

@@ -46,8 +46,8 @@ func openRig(t testing.TB, channels int, store settings.Store) *rig {
 			t.Error(err)
 		}
 		window.Close()
-		if r.studio.open != 0 {
-			t.Errorf("%d streams were left open", r.studio.open)
+		if r.studio.open != 0 || r.studio.offers != r.studio.withdrawn {
+			t.Errorf("%d streams and %d virtual microphones were left open", r.studio.open, r.studio.offers-r.studio.withdrawn)
 		}
 	})
 	return r

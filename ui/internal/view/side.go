@@ -45,9 +45,12 @@ func newSide(v *View) *side {
 	add("Source", s.source.object, s.source.show)
 	add("Tuning", s.tuning.object, s.tuning.show)
 	add("Predictors", s.predictors.object, s.predictors.show)
-	content := kit.Pad(0, look.Gap, kit.Column(look.Gap, kit.Pad(look.Gap+2, 0, tabs), body))
-	s.object = kit.AtLeast(sideWidth, 0, container.NewStack(kit.NewPlate(look.Panel), content))
+	s.object = sidePlate(kit.Column(look.Gap, kit.Pad(look.Gap+2, 0, tabs), body))
 	return s
+}
+
+func sidePlate(content fyne.CanvasObject) fyne.CanvasObject {
+	return kit.AtLeast(sideWidth, 0, container.NewStack(kit.NewPlate(look.Panel), kit.Pad(0, look.Gap, content)))
 }
 
 func (s *side) toggle() {
@@ -56,7 +59,6 @@ func (s *side) toggle() {
 }
 
 func (s *side) show() {
-	s.reveal(s.open, s.object)
 	for i, p := range s.pages {
 		p.tab.SetLit(i == s.current)
 		s.reveal(i == s.current, p.object)

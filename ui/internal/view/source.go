@@ -16,8 +16,6 @@ import (
 	"unbraid/ui/internal/settings"
 )
 
-var noiseScale = logScale{1e-4, scene.MaxNoise}
-
 // labelForms names desk.LabelForms.
 var labelForms = []string{"RTTM", "Audacity labels", "JSON"}
 
@@ -42,7 +40,7 @@ type source struct {
 	folder              *kit.Paragraph
 	array               *arrayChoice
 	inputHelp, syncHelp *kit.Paragraph
-	sync, offer         *kit.Switch
+	sync, offer, level  *kit.Switch
 	whenSeveral         fyne.CanvasObject
 	labels              *kit.Picker
 }
@@ -70,12 +68,13 @@ func newSource(v *View) *source {
 	s.array = newArrayChoice(v)
 	s.picking = kit.Column(look.Gap, s.array.object, helped(labelled("Channels", s.channels), "The raw microphones, such as 2-5 or 1,3,4."))
 	s.offer = kit.NewSwitch("Offer as a microphone", d.SetVirtualMic)
+	s.level = kit.NewSwitch("Level the voices", d.SetLevelled)
 	s.labels = kit.NewPicker("", d.SetLabelForm)
 	s.output = kit.NewPicker("", func(i int) { d.ChooseOutput(deviceAt(d.OutputDevices(), i)) })
 	s.object = kit.Column(look.Gap,
 		kit.Column(4, kit.NewHeading("Sound from"), keys), pages, s.picking, rule(),
-		kit.Column(4, kit.NewHeading("Listen on"), s.withRescan(s.output)),
-		helped(s.offer, "Calls and recorders get the chosen output as Unbraid."), rule(),
+		kit.Column(4, kit.Row(0, kit.NewHeading("Listen on"), kit.Grow(), s.level), s.withRescan(s.output)),
+		helped(s.offer, "Calls and recorders hear those on air, as Unbraid."), rule(),
 		kit.Column(2, kit.Row(0, kit.NewHeading("Save to"), kit.Grow(), kit.NewKey("Change…", theme.FolderIcon(), v.chooseRecordings)), s.folder),
 		labelled("Turns as", s.labels),
 	)
@@ -91,8 +90,7 @@ func (s *source) demoPage() fyne.CanvasObject {
 		list.Add(key)
 	}
 	list.Add(s.demoHelp)
-	s.noise = newKnob("Noise", "Variance of the white noise at each microphone.",
-		func(position float64) { d.SetNoise(either(position == 0, 0, noiseScale.value(position))) }, s.typedNumber(d.SetNoise))
+	s.noise = s.noiseKnob()
 	s.liveDemo = kit.Column(controlGap, s.noise.object,
 		helped(kit.NewKey("Remix", theme.ViewRefreshIcon(), d.Remix), "Moves every source. Watch the index recover."))
 	return kit.Column(controlGap, list, s.liveDemo)
@@ -138,12 +136,15 @@ func deviceAt(devices []device.Info, line int) string {
 	return devices[line-1].Name
 }
 
-func showDevices(picker *kit.Picker, devices []device.Info, chosen, fallback string) {
-	names := []string{fallback}
+// showDevices puts the count first, where a long name cannot push it out of sight.
+func showDevices(picker *kit.Picker, devices []device.Info, channels func(device.Info) int, chosen, fallback string) {
+	lines, shown := []string{fallback}, cmp.Or(chosen, fallback)
 	for _, info := range devices {
-		names = append(names, info.Name)
+		if lines = append(lines, fmt.Sprintf("%d ch · %s", channels(info), info.Name)); info.Name == chosen {
+			shown = lines[len(lines)-1]
+		}
 	}
-	picker.SetChoices(names, cmp.Or(chosen, fallback))
+	picker.SetChoices(lines, shown)
 }
 
 func (s *source) show() {
@@ -162,8 +163,8 @@ func (s *source) show() {
 
 	input, _ := d.InputDevice()
 	s.inputHelp.SetText(cmp.Or(input.Note, "One device with two or more microphones."))
-	showDevices(s.input, d.InputDevices(), setup.Device.Name, "Default input")
-	showDevices(s.output, d.OutputDevices(), setup.Output, "Default output")
+	showDevices(s.input, d.InputDevices(), func(i device.Info) int { return i.Inputs }, setup.Device.Name, "Default input")
+	showDevices(s.output, d.OutputDevices(), func(i device.Info) int { return i.Outputs }, setup.Output, "Default output")
 	rates := []string{rateName(0)}
 	for _, rate := range d.Rates {
 		rates = append(rates, rateName(rate))
@@ -172,6 +173,7 @@ func (s *source) show() {
 	s.reveal(setup.Source != settings.Demo, s.picking)
 	s.channels.SetValue(*setup.Channels())
 	s.array.show()
+	s.level.SetOn(!setup.KeepLevels)
 	s.offer.SetOn(setup.VirtualMic)
 	s.labels.SetChoices(labelForms, labelForms[desk.LabelForm(*setup)])
 	s.folder.SetText("A new folder each time, in " + d.RecordingsFolder())
@@ -188,5 +190,5 @@ func (s *source) showDemo() {
 	}
 	s.demoHelp.SetText(fmt.Sprintf("%d sources, mixed %s.", len(demo.Sources), either(demo.Delays, "with delays and echoes", "without delays, as in the paper")))
 	s.reveal(d.InDemo(), s.liveDemo)
-	s.noise.show(noiseScale.position(d.Noise()), plain(d.Noise(), 6), signalToNoise(d.Noise()))
+	s.showNoise(s.noise)
 }

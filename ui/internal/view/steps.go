@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"unbraid/separator"
+	"unbraid/separator/preset"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 )
@@ -26,7 +27,7 @@ func newSteps(v *View) *steps {
 	s := &steps{View: v, paper: kit.NewSwitch("The paper's exact rule", d.SetPaperRule), betas: map[desk.Beta]*knob{}}
 	s.paperGroup = helped(s.paper, "Suits the paper's noises; poor on speech.")
 	s.mu = newKnob("μ  step size", "Larger learns faster; smaller settles deeper.",
-		func(position float64) { d.SetMu(either(s.mu.slider.OnMark(), 0, s.muScale().value(position))) }, v.typedNumber(d.SetMu))
+		func(position float64) { d.SetMu(either(s.mu.slider.OnMark(), 0, s.muScale().value(position))) }, typed(v, v.atRate(preset.ParseMu), d.SetMu))
 	s.link = kit.NewSwitch("Link the forgetting factors", func(linked bool) {
 		s.wantUnlinked = !linked
 		if linked {
@@ -48,8 +49,13 @@ func (s *steps) addBeta(which desk.Beta, name, help string) {
 	slide := func(position float64) {
 		set(either(s.betas[which].slider.OnMark(), 0, 1-s.leakScale().value(position)))
 	}
-	s.betas[which] = newKnob(name, help, slide, s.typedNumber(set))
+	s.betas[which] = newKnob(name, help, slide, typed(s.View, s.atRate(preset.ParseBeta), set))
 	s.object.Add(s.betas[which].object)
+}
+
+// atRate lets a time be typed, which counts in samples of the sound in use.
+func (v *View) atRate(parse func(string, int) (float64, error)) func(string) (float64, error) {
+	return func(text string) (float64, error) { return parse(text, v.desk.Rate()) }
 }
 
 func (s *steps) muScale() logScale {
@@ -63,11 +69,12 @@ func (s *steps) leakScale() logScale {
 	return logScale{1 - c.MinBeta, 1 - c.MaxBeta}
 }
 
-func (s *steps) show(p separator.Params, c separator.Controls) {
+func (s *steps) show(p separator.Params) {
+	c, method := s.desk.Controls()
 	defaults := s.desk.Defaults()
 	s.reveal(c.PaperRule, s.paperGroup)
 	s.paper.SetOn(p.PaperRule)
-	if s.mu.enable(c.Mu, p.Method) {
+	if s.mu.enable(c.Mu, method) {
 		s.mu.slider.SetMark(s.muScale().position(defaults.Mu))
 		s.mu.show(s.muScale().position(p.Mu), plain(p.Mu, 5), either(p.Mu == defaults.Mu, "default", "default "+plain(defaults.Mu, 2)))
 	}
@@ -81,7 +88,7 @@ func (s *steps) show(p separator.Params, c separator.Controls) {
 	} {
 		beta := s.desk.Beta(which)
 		s.reveal(applies, s.betas[which].object)
-		if k := s.betas[which]; k.enable(c.BetaY, p.Method) {
+		if k := s.betas[which]; k.enable(c.BetaY, method) {
 			k.slider.SetMark(s.leakScale().position(1 - defaults.BetaY))
 			k.show(s.leakScale().position(1-beta), betaText(beta), either(beta == defaults.BetaY, "default, ", "memory ")+memory(beta, s.desk.Rate()))
 		}
@@ -91,7 +98,4 @@ func (s *steps) show(p separator.Params, c separator.Controls) {
 // betaText shows three digits after the leading nines.
 func betaText(beta float64) string { return plain(beta, 3+min(int(-math.Log10(1-beta)), 12)) }
 
-func memory(beta float64, rate int) string {
-	seconds := 1 / ((1 - beta) * float64(rate))
-	return either(seconds < 1, plain(1000*seconds, 3)+" ms", plain(seconds, 3)+" s")
-}
+func memory(beta float64, rate int) string { return timeText(1/((1-beta)*float64(rate)), 3) }

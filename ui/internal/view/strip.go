@@ -10,10 +10,11 @@ import (
 
 // Widths across an output's strip.
 const (
-	stripEdge   = 4
-	stripHead   = 140
-	hertzGutter = 44
-	scopesLeft  = stripEdge + look.Gap + stripHead + hertzGutter
+	stripEdge           = 4
+	stripHead           = 140
+	hertzGutter         = 44
+	airWidth, airHeight = 58, 24
+	scopesLeft          = stripEdge + look.Gap + stripHead + hertzGutter
 )
 
 var labelledHz = [...]float64{1000, 4000}
@@ -24,7 +25,7 @@ type outputStrip struct {
 	edge                         *kit.Plate
 	name, index, caption         *kit.Text
 	touch                        *kit.Touch // over the name
-	listen, rename               *kit.Key
+	listen, rename, air          *kit.Key
 	waveform, spectrogram, meter *kit.Scope
 	hertz                        [len(labelledHz)]*kit.Text
 	scale                        *plot.Spectrogram
@@ -44,6 +45,7 @@ func (s *outputStrip) Layout(_ []fyne.CanvasObject, size fyne.Size) {
 	} else {
 		s.headInLine(size.Height)
 	}
+	kit.Place(s.air, scopesLeft+2, 1, airWidth, min(airHeight, size.Height-2))
 	s.touch.Move(s.name.Position())
 	s.touch.Resize(s.name.Size())
 	s.placeScopes(size.Width-scopesLeft-meterWidth-3, size.Height, tall)

@@ -53,30 +53,6 @@ func TestNamesReachARecordingAsText(t *testing.T) {
 	}
 }
 
-func TestTheVirtualMicrophoneFollowsTheChosenOutputEvenWhenMuted(t *testing.T) {
-	r := liveRig(t, 2, separator.GCCA)
-	r.tap("Offer as a microphone")
-	r.until("it is on offer", r.desk.Offering)
-	var lowWins []bool
-	for _, key := range []string{"1", "2"} {
-		r.press(key)
-		r.playTones(1)
-		low, high := r.studio.lastHeard()
-		r.press("m")
-		r.playTones(0.5)
-		lowOffered, highOffered := r.studio.lastTones(&r.studio.offered)
-		if (low > high) != (lowOffered > highOffered) || max(lowOffered, highOffered) < max(low, high)/2 {
-			t.Errorf("output %s has tones of %g and %g, and the microphone %g and %g", key, low, high, lowOffered, highOffered)
-		}
-		lowWins = append(lowWins, lowOffered > highOffered)
-	}
-	if lowWins[0] == lowWins[1] {
-		t.Error("the microphone kept one source")
-	}
-	r.studio.locked(func() { r.studio.noSpeaker = true })
-	r.until("its loss is seen", func() bool { return !r.desk.Offering() && !r.desk.Setup.VirtualMic })
-}
-
 func TestAKnownArrayIsSuggestedAndPicksItsChannels(t *testing.T) {
 	r := newRig(t, 6)
 	r.studio.name = "ReSpeaker 4 Mic Array (UAC1.0)"

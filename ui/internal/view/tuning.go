@@ -25,6 +25,8 @@ var methodWords = map[separator.Method][2]string{
 	separator.Room:   {"room: filter per frequency", "For spaced microphones, with delays and echoes."},
 }
 
+const denoiseLabel = "Remove echo and noise"
+
 var aheadScale = logScale{4, 256} // ms
 
 // tuning is the page of the method and its settings.
@@ -46,22 +48,19 @@ func newTuning(v *View) *tuning {
 	d := v.desk
 	t := &tuning{
 		View: v, steps: newSteps(v), methodHelp: kit.NewHelp(""), sourcesHelp: kit.NewHelp(""),
-		method:  kit.NewPicker("", func(i int) { d.SetMethod(separator.Methods()[i]) }),
+		method: v.methodPicker(), ahead: v.aheadKnob(),
 		sources: kit.NewPicker("", d.SetSources),
 		lags:    kit.NewField(typed(v, preset.ParseLags, d.SetLags)),
-		denoise: kit.NewSwitch("Denoise", d.SetDenoise),
+		denoise: kit.NewSwitch(denoiseLabel, d.SetDenoise),
 		freeze:  kit.NewSwitch("Freeze", d.SetFreeze),
 		reset:   kit.NewKey("Reset", theme.MediaReplayIcon(), d.Reset),
 	}
 	t.lagsGroup = helped(kit.Column(2, kit.NewText("Lags", look.BodyText, look.Text), t.lags), "In samples. With gcca, two give the paper's form.")
-	t.ahead = newKnob("Look-ahead", "More delay buys quality. A change restarts learning.",
-		func(float64) { d.Changed() }, typed(v, parseLookahead, d.SetLookahead))
-	t.ahead.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }
 	t.object = kit.Column(controlGap,
 		kit.Column(2, labelled("Method", t.method), t.methodHelp),
 		kit.Column(2, labelled("Sources", t.sources), t.sourcesHelp),
 		t.steps.object, t.lagsGroup, t.ahead.object,
-		helped(t.denoise, "Less noise and echo, for a little more leakage."),
+		helped(t.denoise, "Press D to compare with the plain output."),
 		kit.Column(0, kit.Row(0, t.freeze, kit.Grow(), t.reset), kit.NewHelp("Freeze keeps the filters; Reset forgets them.")),
 		rule(), t.presets(),
 	)
@@ -78,6 +77,34 @@ func (t *tuning) presets() fyne.CanvasObject {
 	))
 }
 
+func (v *View) methodPicker() *kit.Picker {
+	return kit.NewPicker("", func(i int) { v.desk.SetMethod(separator.Methods()[i]) })
+}
+
+func showMethod(picker *kit.Picker, chosen separator.Method) {
+	var methods []string
+	for _, m := range separator.Methods() {
+		methods = append(methods, methodWords[m][0])
+	}
+	picker.SetChoices(methods, methodWords[chosen][0])
+}
+
+func (v *View) aheadKnob() *knob {
+	d := v.desk
+	k := newKnob("Look-ahead", "More delay buys quality. A change restarts learning.",
+		func(float64) { d.Changed() }, typed(v, parseLookahead, d.SetLookahead))
+	k.slider.OnRelease = func(position float64) { d.SetLookahead(aheadAt(position)) }
+	return k
+}
+
+func (v *View) showAhead(k *knob, p separator.Params) {
+	v.reveal(p.Controls().Lookahead, k.object)
+	if position, held := k.slider.Held(); held {
+		p.Lookahead = aheadAt(position)
+	}
+	k.show(aheadScale.position(p.Lookahead.Seconds()*1000), milliseconds(p.Lookahead), "")
+}
+
 func aheadAt(position float64) time.Duration {
 	return time.Duration(aheadScale.value(position)+0.5) * time.Millisecond
 }
@@ -92,11 +119,7 @@ func parseLookahead(text string) (time.Duration, error) {
 
 func (t *tuning) show() {
 	d, p := t.desk, t.desk.Params()
-	var methods []string
-	for _, m := range separator.Methods() {
-		methods = append(methods, methodWords[m][0])
-	}
-	t.method.SetChoices(methods, methodWords[p.Method][0])
+	showMethod(t.method, p.Method)
 	t.explain(t.methodHelp, whyMethod(&d.Snapshot), methodWords[p.Method][1])
 	t.explain(t.sourcesHelp, whySources(&d.Snapshot), "How many talkers or instruments there are.")
 	counts := []string{either(d.Setup.Source == settings.Demo && !d.Demo().Delays, "As in the demo", "Estimate")}
@@ -105,15 +128,10 @@ func (t *tuning) show() {
 	}
 	t.sources.SetChoices(counts, either(p.Sources == 0, counts[0], fmt.Sprint(p.Sources)))
 
-	controls := p.Controls()
-	t.steps.show(p, controls)
-	t.reveal(controls.Lags, t.lagsGroup)
+	t.steps.show(p)
+	t.reveal(p.Controls().Lags, t.lagsGroup)
 	t.lags.SetValue(listOf(p.Lags))
-	t.reveal(controls.Lookahead, t.ahead.object)
-	if position, held := t.ahead.slider.Held(); held {
-		p.Lookahead = aheadAt(position)
-	}
-	t.ahead.show(aheadScale.position(p.Lookahead.Seconds()*1000), milliseconds(p.Lookahead), "")
+	t.showAhead(t.ahead, p)
 	t.denoise.SetOn(p.Denoise)
 	t.freeze.SetOn(p.Freeze && d.Running())
 	t.freeze.SetEnabled(d.Running())

@@ -92,7 +92,7 @@ func TestEveryMethodRunsAndShowsOnlyItsControls(t *testing.T) {
 
 func TestTypedValuesAreTakenOrExplained(t *testing.T) {
 	r := liveRig(t, 2, separator.DLP)
-	r.tap("Tuning", "Link the forgetting factors", "Denoise")
+	r.tap("Tuning", "Link the forgetting factors", denoiseLabel)
 	page := r.side.tuning
 	r.enter(page.steps.mu.field, "2e-3")
 	r.enter(page.steps.betas[desk.BetaF].field, "0.999")

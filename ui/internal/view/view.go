@@ -33,7 +33,13 @@ type View struct {
 	talkers *talkerMap
 	side    *side
 	status  *status
-	dialog  dialog.Dialog // the one on show, if any
+
+	bench          *benchView
+	benchSide      *benchSide
+	audience       *audience
+	stage, console fyne.CanvasObject // the signals; all but the audience's picture
+	page           desk.Page         // the one on show
+	dialog         dialog.Dialog     // the one on show, if any
 
 	changed   bool // the desk has news
 	misplaced bool // something was shown or hidden
@@ -46,13 +52,15 @@ func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 	look.Use(d.Setup.Light)
 	v.bar, v.message, v.status = newBar(v), newMessage(v), newStatus(v)
 	v.inputs, v.outputs, v.index, v.side = newInputs(v), newOutputs(v), newIndex(v), newSide(v)
-	v.talkers = newTalkerMap(v)
-	stage := container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object, v.talkers.object)
-	v.root = kit.Pad(look.Gap, 0, kit.Column(0,
+	v.talkers = newTalkerMap(v, false)
+	v.bench, v.benchSide, v.audience = newBenchView(v), newBenchSide(v), newAudience(v)
+	v.stage = container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object, v.talkers.object)
+	v.console = kit.Pad(look.Gap, 0, kit.Column(0,
 		v.bar.object,
-		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(stage))), v.side.object)),
+		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(v.stage, v.bench.object))), v.side.object, v.benchSide.object)),
 		v.status.object,
 	))
+	v.root = container.NewStack(v.console, v.audience.object)
 	d.Changed = func() {
 		v.changed = true
 		wake()
@@ -88,28 +96,62 @@ func (v *View) Frame() (more bool) {
 		canvas.Refresh(v.root)
 	}
 	if running || changed {
-		v.inputs.animate()
-		v.outputs.animate()
-		v.index.animate()
-		v.talkers.animate()
+		v.animate()
 	}
 	return !v.desk.Idle()
 }
 
+func (v *View) animate() {
+	switch v.page {
+	case desk.SignalsPage:
+		v.inputs.animate()
+		v.outputs.animate()
+		v.index.animate()
+		v.talkers.animate()
+	case desk.AudiencePage:
+		v.audience.animate()
+	}
+}
+
 func (v *View) showControls() {
 	look.Use(v.desk.Setup.Light)
+	v.showPage()
 	v.bar.show()
 	v.message.show()
-	v.inputs.show()
-	v.outputs.show()
-	v.index.show()
-	v.talkers.show()
-	v.side.show()
+	switch v.page {
+	case desk.SignalsPage:
+		v.inputs.show()
+		v.outputs.show()
+		v.index.show()
+		v.talkers.show()
+		v.side.show()
+	case desk.BenchPage:
+		v.bench.show()
+		v.benchSide.show()
+	case desk.AudiencePage:
+		v.audience.show()
+	}
+}
+
+func (v *View) showPage() {
+	page := v.desk.Page
+	if full := page == desk.AudiencePage; full != (v.page == desk.AudiencePage) {
+		v.window.SetFullScreen(full || v.audience.wasFull)
+	}
+	v.page = page
+	v.reveal(page != desk.AudiencePage, v.console)
+	v.reveal(page == desk.AudiencePage, v.audience.object)
+	v.reveal(page == desk.SignalsPage, v.stage)
+	v.reveal(page == desk.BenchPage, v.bench.object)
+	v.reveal(v.side.open && page != desk.BenchPage, v.side.object)
+	v.reveal(v.side.open && page == desk.BenchPage, v.benchSide.object)
 }
 
 func (v *View) showReadouts() {
-	v.outputs.read()
-	v.index.read()
+	if v.page == desk.SignalsPage {
+		v.outputs.read()
+		v.index.read()
+	}
 	v.side.predictors.read()
 	v.status.read()
 }

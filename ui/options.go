@@ -9,13 +9,14 @@ import (
 
 	"unbraid/audio/scene"
 	"unbraid/separator/preset"
+	"unbraid/ui/internal/result"
 	"unbraid/ui/internal/settings"
 )
 
 // Options override the last set-up; a zero field leaves it as it was. With
 // Files, Device or Demo the window opens running.
 type Options struct {
-	Files      []string // the microphones of one take
+	Files      []string // the microphones of one take, or the folder of a result
 	References []string // its true sources
 	Device     string
 	Demo       string
@@ -26,6 +27,7 @@ type Options struct {
 	Version    string // shown with the keys
 	Array      string // where the microphones are: an array's name, shape or file
 	Sync       bool   // Files come from different recorders
+	Join       bool   // Files follow one another
 	// DenoiseRooms has the denoiser on for rooms alone, whatever Tuning says.
 	DenoiseRooms bool
 }
@@ -35,7 +37,10 @@ func (o Options) apply(setup *settings.Setup) (named bool, err error) {
 	switch {
 	case len(o.Files) > 0:
 		setup.Use(settings.Files)
-		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References), Sync: o.Sync}
+		setup.Files = settings.FileSource{Paths: absolute(o.Files), References: absolute(o.References), Sync: o.Sync, Join: o.Join}
+		if dir, is := result.Named(setup.Files.Paths[0]); is && len(o.Files) == 1 {
+			setup.Files = settings.FileSource{Result: dir}
+		}
 	case o.Device != "":
 		setup.Use(settings.Device)
 		setup.Device = settings.DeviceSource{Name: o.Device}

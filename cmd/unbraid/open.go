@@ -38,7 +38,7 @@ func (c *windowCommand) options() (windowOptions, error) {
 	o := windowOptions{
 		Files: c.Take.Files, References: c.Take.references(), Demo: c.Take.Demo,
 		Device: c.Device, Output: c.Output, Rate: c.Rate, Version: buildVersion(),
-		Array: c.Mics.Array, Sync: c.Take.Sync,
+		Array: c.Mics.Array, Sync: c.Take.Sync, Join: c.Take.Join,
 	}
 	if c.Device != "" && (c.Take.Demo != "" || len(c.Take.Files) > 0) {
 		return o, usagef("give one input: files, --device or --demo")

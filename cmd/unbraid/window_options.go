@@ -15,7 +15,7 @@ type windowOptions struct {
 	Files, References    []string
 	Device, Output, Demo string
 	Array                string // as array.Load takes it
-	Sync                 bool
+	Sync, Join           bool
 	Rate                 int
 	Channels             []int // counted from 0
 	Params               *separator.Params

@@ -29,6 +29,7 @@ const (
 	SignalsPage Page = iota
 	BenchPage
 	AudiencePage
+	ReviewPage // only while Separated
 )
 
 // Desk is one window's worth of state. A view reads the exported fields and
@@ -36,6 +37,8 @@ const (
 type Desk struct {
 	// Changed is called when there is something new to show or to poll for.
 	Changed func()
+	// OpenFolder shows a folder on the desktop.
+	OpenFolder func(dir string) error
 
 	Setup   settings.Setup
 	Devices []device.Info
@@ -61,6 +64,9 @@ type Desk struct {
 	Bench        bench.Bench
 	BenchOptions BenchOptions
 
+	Region Span   // that is played over and over
+	Chore  *Chore // under way, or nil
+
 	hardware Hardware
 	store    settings.Store
 	jobs     jobs
@@ -84,6 +90,7 @@ type Desk struct {
 
 	separating   *separating
 	separated    *separated
+	editing      bool   // Chore is an edit
 	suggestedFor string // what the last suggestion of an array was about
 }
 
@@ -110,7 +117,9 @@ func (d *Desk) Running() bool { return d.run != nil }
 func (d *Desk) Starting() bool { return d.opening != nil }
 
 // Idle reports whether there is no need to call Poll until Changed is called.
-func (d *Desk) Idle() bool { return d.run == nil && len(d.jobs.queue) == 0 && !d.Bench.Busy() }
+func (d *Desk) Idle() bool {
+	return d.run == nil && len(d.jobs.queue) == 0 && !d.Bench.Busy() && !d.Outlining()
+}
 
 // Poll takes in what has happened since the last call.
 func (d *Desk) Poll() {
@@ -119,11 +128,12 @@ func (d *Desk) Poll() {
 		d.follow()
 	}
 	d.followBench()
+	d.followOutlines()
 }
 
 // TogglePage shows a page, or the signals if it is on show.
 func (d *Desk) TogglePage(page Page) {
-	if d.Page == page {
+	if d.Page == page || page == ReviewPage && !d.Separated() {
 		page = SignalsPage
 	}
 	d.Page = page
@@ -143,6 +153,7 @@ func (d *Desk) Close() error {
 	d.notices.list = nil
 	d.Stop()
 	d.Bench.Clear()
+	d.leaveResult()
 	d.dropVirtualMic()
 	d.jobs.drain(closePatience)
 	err := d.store.Save(d.Setup)

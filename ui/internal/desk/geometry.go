@@ -21,7 +21,12 @@ func (d *Desk) ChooseArray(spec string) bool {
 		}
 	}
 	*d.Setup.Array() = spec
-	if !d.Running() || !d.changeArray() {
+	d.amendResult()
+	switch {
+	case d.Running() && d.changeArray():
+	case d.Separated():
+		d.startAt(d.place())
+	default:
 		d.sourceChanged()
 	}
 	d.suggestArray()

@@ -17,6 +17,9 @@ func (d *Desk) Live() bool { return d.Running() && d.run.capture != nil }
 // Hears reports whether an output, counted from 0, is being listened to.
 func (d *Desk) Hears(output int) bool { return d.Listen > 0 && d.Group.Has(output) }
 
+// HearsEveryone reports whether all outputs are listened to, also those to come.
+func (d *Desk) HearsEveryone() bool { return d.Listen > 0 && d.Group == pipeline.Everyone }
+
 // ListenTo plays nothing, the mixture or one output. An output that is not there is ignored.
 func (d *Desk) ListenTo(to pipeline.Listen) {
 	if !d.Running() || int(to) > d.Snapshot.Sources {
@@ -77,7 +80,7 @@ func (d *Desk) toggled(set separator.MicSet, output int) separator.MicSet {
 
 // ToggleEveryone changes between all outputs and the chosen one.
 func (d *Desk) ToggleEveryone() {
-	if d.Listen > 0 && d.Group == pipeline.Everyone {
+	if d.HearsEveryone() {
 		d.ListenTo(d.Listen)
 	} else if d.Running() {
 		d.Group = pipeline.Everyone

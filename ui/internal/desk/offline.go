@@ -7,11 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
 	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/result"
 	"unbraid/ui/internal/settings"
 )
 
@@ -22,11 +22,7 @@ type separating struct {
 	length, read, written atomic.Int64
 }
 
-// separated is the result of one, which the desk plays in place of separating as it goes.
-type separated struct {
-	folder pipeline.Folder
-	report pipeline.Report // only background jobs use its Files, which a new name changes
-}
+const separatedSuffix = "-separated"
 
 // CanSeparate reports whether files are open, so that there is a whole take to separate.
 func (d *Desk) CanSeparate() bool {
@@ -59,7 +55,9 @@ func (d *Desk) ToggleOffline() {
 	case d.Separating():
 		d.Stop()
 	case d.Separated():
-		d.separated = nil
+		d.Stop()
+		d.leaveResult()
+		d.Setup.Files.Result = ""
 		d.unsay(aboutSeparation)
 		d.Start()
 	case !d.CanSeparate():
@@ -73,75 +71,72 @@ func (d *Desk) ToggleOffline() {
 
 func (d *Desk) separate() {
 	d.Setup = d.setupInUse()
+	names, heard := *d.namesOnShow(), slices.Clone(d.Turns)
 	d.Stop()
+	d.leaveResult()
+	d.Setup.Files.Result = ""
 	d.unsay(aboutAction, aboutSource, aboutSeparation)
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &separating{cancel: cancel, began: time.Now()}
 	d.separating = s
-	setup, names, heard := d.Setup, d.names, slices.Clone(d.Turns)
-	first := filepath.Base(setup.Files.Paths[0])
-	dir := filepath.Join(d.RecordingsFolder(), strings.TrimSuffix(first, filepath.Ext(first))+"-separated")
+	setup, files := d.Setup, d.Setup.Files
+	take := result.Take{Paths: files.Paths, Channels: files.Channels, Array: files.Array, Sync: files.Sync, Join: files.Join}
+	dir := filepath.Join(d.RecordingsFolder(), take.Name()+separatedSuffix)
 	d.background(func() func() {
 		defer cancel()
-		result := &separated{folder: folderAt(setup, settings.UnusedPath(dir), pipeline.Names{})}
-		err := s.run(ctx, setup, result)
+		to := folderAt(setup, settings.UnusedPath(dir), take.Name(), pipeline.Names{})
+		report, err := s.run(ctx, setup, to, &take)
 		if err != nil {
-			_ = os.RemoveAll(result.folder.Dir) // this run made it, and its files are cut short
-		} else {
-			result.folder.Names = carryNames(names, heard, result.report.Turns)
+			_ = os.RemoveAll(to.Dir) // this run made it, and its files are cut short
+			return func() { d.separationFailed(s, err) }
 		}
-		return func() { d.separationEnded(s, result, err) }
+		r := result.New(take, filepath.Ext(to.Labels), &report)
+		folder := result.Adopt(to.Dir, r)
+		err = folder.Save(context.Background(), r.Named(carryNames(names, heard, report.Turns)), nil)
+		r = folder.Saved()
+		return func() {
+			if d.separating == s {
+				d.separating = nil
+				d.review(folder, r)
+			}
+			d.tellSeparated(to.Dir, report.Streamed, err)
+		}
 	})
 }
 
-func (s *separating) run(ctx context.Context, setup settings.Setup, result *separated) error {
+// run fills in the take's rate.
+func (s *separating) run(ctx context.Context, setup settings.Setup, to pipeline.Folder, take *result.Take) (pipeline.Report, error) {
 	setup.Files.References = nil // nothing shows their scores
 	var r run
 	defer func() { _ = r.closeStreams() }() // they were only read
 	if err := r.openSource(ctx, nil, setup); err != nil {
-		return err
+		return pipeline.Report{}, err
 	}
 	s.length.Store(r.take.Frames())
-	var err error
-	result.report, err = pipeline.Separate(ctx, pipeline.Job{
-		Take: r.take, Params: fit(setup.Tuning, r.format).Params, Offline: true, To: result.folder,
+	take.Rate = r.format.Rate
+	return pipeline.Separate(ctx, pipeline.Job{
+		Take: r.take, Params: fit(setup.Tuning, r.format).Params, Offline: true, To: to,
 		Progress: func(read, written int64) { s.read.Store(read); s.written.Store(written) },
 	})
-	return err
 }
 
-func (d *Desk) separationEnded(s *separating, result *separated, err error) {
-	wanted := d.separating == s
-	if wanted {
+func (d *Desk) separationFailed(s *separating, err error) {
+	if d.separating == s {
 		d.separating = nil
 	}
-	n := Notice{topic: aboutSeparation, lasting: true, Text: "Saved the sources and their turns in " + result.folder.Dir}
-	switch {
-	case errors.Is(err, context.Canceled):
-		n.Text = "The offline separation was cancelled, and nothing was saved."
-	case err != nil:
+	n := Notice{topic: aboutSeparation, lasting: true, Text: "The offline separation was cancelled, and nothing was saved."}
+	if !errors.Is(err, context.Canceled) {
 		n.Level, n.Text = Failure, "The offline separation failed, and nothing was saved. "+sentence(err)
-	case result.report.Streamed:
-		n.Level = Warning
-		n.Text += ". A channel fails for a part of the take, so it was separated as it plays."
-	}
-	if wanted && err == nil {
-		d.separated = result
-		d.renameSeparated()
-		d.Start()
 	}
 	d.say(n)
 }
 
-// renameSeparated brings the saved files and labels up to date with the names.
-func (d *Desk) renameSeparated() {
-	s, folder := d.separated, d.separated.folder
-	d.background(func() func() {
-		err := s.report.Rename(folder)
-		return func() {
-			if err != nil {
-				d.Report(fmt.Errorf("the saved files keep their old names: %w", err))
-			}
-		}
-	})
+func (d *Desk) tellSeparated(dir string, streamed bool, err error) {
+	n := d.savedNotice("Saved the sources and their turns in ", dir)
+	if err != nil {
+		n.Level, n.Text = Warning, fmt.Sprintf("%s, but not what it takes to reopen them. %s", n.Text, sentence(err))
+	} else if streamed {
+		n.Level, n.Text = Warning, n.Text+". A channel fails for a part of the take, so it was separated as it plays."
+	}
+	d.say(n)
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"unbraid/separator/pipeline"
+	"unbraid/ui/internal/result"
 	"unbraid/ui/internal/settings"
 )
 
@@ -31,19 +32,21 @@ func (d *Desk) SetRecordingsFolder(dir string) {
 }
 
 // LabelForms are the extensions that a file of turns can have, the default first.
-var LabelForms = []string{".rttm", ".txt", ".json"}
+var LabelForms = result.LabelForms
 
 // LabelForm is the one of LabelForms that setup asks for.
 func LabelForm(setup settings.Setup) int { return max(slices.Index(LabelForms, setup.Labels), 0) }
 
-// SetLabelForm chooses among LabelForms for what is saved from now on.
+// SetLabelForm chooses among LabelForms for the result on show, and for what is saved from now on.
 func (d *Desk) SetLabelForm(form int) {
 	d.Setup.Labels = LabelForms[form]
+	d.amendResult()
 	d.Changed()
 }
 
-func folderAt(setup settings.Setup, dir string, names pipeline.Names) pipeline.Folder {
-	return pipeline.Folder{Dir: dir, Labels: filepath.Join(dir, "turns"+LabelForms[LabelForm(setup)]), Names: names}
+// folderAt names the labels after the take, which is how scorers match the two.
+func folderAt(setup settings.Setup, dir, take string, names pipeline.Names) pipeline.Folder {
+	return pipeline.Folder{Dir: dir, Labels: filepath.Join(dir, take+LabelForms[LabelForm(setup)]), Names: names}
 }
 
 // Recording reports whether inputs and outputs are being written.
@@ -70,7 +73,7 @@ func (d *Desk) ToggleRecording() {
 			}
 			return func() { r.recording = false; d.recordingEnded(now.Recording) }
 		}
-		err := r.session.StartRecording(folderAt(setup, settings.UnusedPath(dir), names))
+		err := r.session.StartRecording(folderAt(setup, settings.UnusedPath(dir), "input", names))
 		return func() { d.recordingBegan(r, err) }
 	})
 }

@@ -30,8 +30,10 @@ type run struct {
 	array                array.Array // where they are, if it has Mics
 	demoSources          int         // 0 unless it is a demo with microphones enough for them
 	warnings             []string
-	speakerErr, arrayErr error   // sound runs in spite of these
-	recording            bool    // asked for, and not yet seen to end
+	speakerErr, arrayErr error // sound runs in spite of these
+	recording            bool  // asked for, and not yet seen to end
+	paused               bool
+	inParts              bool    // the files seem to follow one another
 	howls                int     // that the user was told of
 	turnsDue, fitted     float64 // times of the run: of the next look at the turns, and when the geometry last fitted
 	inputs               []float32
@@ -43,7 +45,7 @@ type run struct {
 func openRun(ctx context.Context, hardware Hardware, setup settings.Setup, result *separated) (*run, error) {
 	r := &run{separated: result}
 	if result != nil {
-		setup.Files.References = result.report.Files
+		setup.Files.References = result.folder.Paths()
 	}
 	err := r.openSource(ctx, hardware, setup)
 	if err == nil {
@@ -75,6 +77,7 @@ func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.
 	}
 	if err == nil {
 		r.format, r.warnings = r.take.Format(), r.take.Warnings()
+		r.inParts = !setup.Files.Join && r.separated == nil && r.take.LooksLikeParts()
 	}
 	return err
 }
@@ -122,7 +125,7 @@ func (r *run) openDemo() (err error) {
 }
 
 func (r *run) openFiles(ctx context.Context, source settings.FileSource) (err error) {
-	files := pipeline.Files{Paths: source.Paths, References: source.References, Channels: r.channels, Array: r.array, Sync: source.Sync}
+	files := pipeline.Files{Paths: source.Paths, References: source.References, Channels: r.channels, Array: r.array, Sync: source.Sync, Join: source.Join}
 	if r.take, err = files.Open(ctx); err == nil && r.array.Mics != nil {
 		r.array = r.take.Array()
 		r.channels = r.array.Channels

@@ -47,11 +47,13 @@ func (d *Desk) OpenFiles(paths []string) {
 	d.Setup.Files = settings.FileSource{Paths: paths}
 	d.forgetSource()
 	d.Start()
+	d.offerResult()
 }
 
-// AddFile adds more microphones to the take.
+// AddFile adds more microphones, or a part, to the take.
 func (d *Desk) AddFile(path string) {
 	d.Setup.Files.Paths = append(slices.Clone(d.Setup.Files.Paths), path)
+	d.Setup.Files.Result = ""
 	d.forgetSource()
 	d.Start()
 }
@@ -59,7 +61,7 @@ func (d *Desk) AddFile(path string) {
 // SetReferences names the files that hold the take's true sources.
 func (d *Desk) SetReferences(paths []string) {
 	d.Setup.Files.References = paths
-	d.sourceChanged()
+	d.takeChanged()
 }
 
 // ChooseDevice picks an input device; "" is the default one.
@@ -92,8 +94,16 @@ func (d *Desk) ChooseChannels(text string) bool {
 		}
 	}
 	*d.Setup.Channels() = text
-	d.sourceChanged()
+	d.takeChanged()
 	return true
+}
+
+// takeChanged is sourceChanged for a change that an offline result does not have.
+func (d *Desk) takeChanged() {
+	if d.Setup.Source == settings.Files {
+		d.Setup.Files.Result = ""
+	}
+	d.sourceChanged()
 }
 
 // sourceChanged clears the old source's plots, and carries on with the new one if sound was running.
@@ -114,7 +124,8 @@ func (d *Desk) forgetSource() {
 	d.starts++
 	d.unsay(aboutAction, aboutSource, aboutInput, aboutArray, aboutSeparation)
 	d.Inputs, d.Outputs, d.History = nil, nil, History{}
-	d.Array, d.Turns, d.Alignments, d.separated = array.Array{}, nil, "", nil
+	d.Array, d.Turns, d.Alignments = array.Array{}, nil, ""
+	d.leaveResult()
 	clear(d.Talkers[:])
 	clear(d.names[:])
 	d.forgetBench()

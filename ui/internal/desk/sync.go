@@ -16,15 +16,29 @@ const syncPatience = 5 * time.Second
 
 // SetSync says whether the files come from different recorders, and are to be aligned to the first.
 func (d *Desk) SetSync(on bool) {
-	d.Setup.Files.Sync = on
-	d.sourceChanged()
+	d.Setup.Files.Sync, d.Setup.Files.Join = on, d.Setup.Files.Join && !on
+	d.takeChanged()
+}
+
+// SetJoin says whether the files follow one another, or lie side by side.
+func (d *Desk) SetJoin(on bool) {
+	d.Setup.Files.Join, d.Setup.Files.Sync = on, d.Setup.Files.Sync && !on
+	d.takeChanged()
+}
+
+func (d *Desk) offerJoin() {
+	d.say(Notice{
+		topic: aboutSource, Level: Warning, cause: true,
+		Text:   "These files look like the parts of one take, but are being played side by side, as more microphones.",
+		Action: "Join them", Do: func() { d.SetJoin(true); d.Start() },
+	})
 }
 
 // offerSync looks at several files that have just been opened, or have failed
 // to, and offers to synchronise them if they seem to need it.
 func (d *Desk) offerSync(level Level) {
 	files, starts := d.Setup.Files, d.starts
-	if d.Setup.Source != settings.Files || len(files.Paths) < 2 || files.Sync {
+	if d.Setup.Source != settings.Files || len(files.Paths) < 2 || files.Sync || files.Join || d.Separated() {
 		return
 	}
 	d.background(func() func() {
@@ -36,7 +50,7 @@ func (d *Desk) offerSync(level Level) {
 				d.say(Notice{
 					topic: aboutSource, Level: level, cause: true,
 					Text:   "These files seem to come from different recorders. They cannot be separated well until they share a start and a clock.",
-					Action: "Synchronise", Do: func() { d.Setup.Files.Sync = true; d.sourceChanged(); d.Start() },
+					Action: "Synchronise", Do: func() { d.SetSync(true); d.Start() },
 				})
 			}
 		}

@@ -51,7 +51,7 @@ func (t Talker) SpokeLater(other Talker) bool {
 // found says who is in the outputs on show.
 func (d *Desk) found() *separator.Status {
 	if d.separated != nil {
-		return &d.separated.report.Status
+		return &d.separated.found
 	}
 	return &d.Snapshot.Status
 }
@@ -133,9 +133,13 @@ func (d *Desk) forgetPeople() {
 		d.run.session.SetNames(d.names)
 		d.say(Notice{topic: aboutNames, Text: "The talkers are being learnt afresh and may get other outputs, so their names are cleared."})
 	}
+	d.forgetAir()
+}
+
+func (d *Desk) forgetAir() {
 	if d.Air != pipeline.Everyone && d.Air != 0 {
 		if d.SetAir(pipeline.Everyone); d.Offering() {
-			d.say(Notice{topic: aboutAir, Level: Warning, Text: "The talkers are being learnt afresh and may get other outputs, so everyone is on air until you choose again."})
+			d.say(Notice{topic: aboutAir, Level: Warning, Text: "The talkers may now be in other outputs, so everyone is on air until you choose again."})
 		}
 	}
 }
@@ -150,9 +154,20 @@ func (d *Desk) GivenName(output int) string { return d.namesOnShow()[output] }
 
 func (d *Desk) namesOnShow() *pipeline.Names {
 	if d.separated != nil {
-		return &d.separated.folder.Names
+		return &d.separated.names
 	}
 	return &d.names
+}
+
+// Nameable is the number of outputs on show.
+func (d *Desk) Nameable() int {
+	switch {
+	case d.Separated():
+		return len(d.Result().People)
+	case d.Outputs != nil:
+		return len(d.Outputs.Channels)
+	}
+	return 0
 }
 
 // SetName names an output, on screen and in what is saved; "" takes the name away.
@@ -161,9 +176,7 @@ func (d *Desk) SetName(output int, name string) {
 	if d.Running() {
 		d.run.session.SetNames(*d.namesOnShow())
 	}
-	if d.separated != nil {
-		d.renameSeparated()
-	}
+	d.amendResult()
 	d.Changed()
 }
 

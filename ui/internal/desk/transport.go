@@ -25,6 +25,13 @@ func (d *Desk) Toggle() {
 
 // Start opens the chosen source and separates it from the beginning.
 func (d *Desk) Start() {
+	if d.editing {
+		return // it plays on by itself
+	}
+	if dir := d.Setup.Files.Result; d.Setup.Source == settings.Files && dir != "" && !d.Separated() {
+		d.OpenResult(dir)
+		return
+	}
 	d.Stop()
 	d.unsay(aboutAction, aboutSource, aboutInput)
 	if d.Setup.Source == settings.Files && len(d.Setup.Files.Paths) == 0 {
@@ -48,6 +55,7 @@ func (d *Desk) Start() {
 // opening is a start that is under way. Its run and err are set in the background.
 type opening struct {
 	cancel context.CancelFunc
+	place  place // to begin at
 	run    *run
 	err    error
 }
@@ -61,8 +69,12 @@ func (d *Desk) opened(o *opening) {
 		d.cannotStart(o.err)
 		d.offerSync(Failure)
 	} else {
-		d.adopt(o.run)
-		d.offerSync(Warning)
+		d.adopt(o.run, o.place)
+		if o.run.inParts {
+			d.offerJoin()
+		} else {
+			d.offerSync(Warning)
+		}
 	}
 }
 
@@ -87,14 +99,18 @@ func (d *Desk) cannotStart(err error) {
 }
 
 // adopt makes a run that has just started the one on show.
-func (d *Desk) adopt(r *run) {
+func (d *Desk) adopt(r *run, at place) {
 	d.run, d.History, d.Guide = r, History{}, Guide{}
 	d.forgetFindings()
 	d.Inputs = plot.NewBank(r.format.Rate, r.format.Channels, false)
 	d.Outputs = plot.NewBank(r.format.Rate, 0, true)
 	d.mics, d.Channels = separator.AllMics(r.format.Channels), orAll(r.channels, r.format.Channels)
-	d.Array, d.Turns, d.remixes, d.recent = r.array, nil, 0, bench.Recent{Format: r.format}
+	d.Array, d.remixes, d.recent = r.array, 0, bench.Recent{Format: r.format}
 	clear(d.Talkers[:])
+	if r.separated == nil {
+		d.Turns = nil
+	}
+	d.shareTurns()
 	if r.take != nil && r.separated == nil {
 		d.tellAlignments(r.take.Alignments())
 	}
@@ -123,6 +139,11 @@ func (d *Desk) adopt(r *run) {
 		r.demo.SetNoise(variance)
 	}
 	r.session.Snapshot(&d.Snapshot)
+	d.setPaused(at.paused)
+	r.session.SetRegion(r.format.Frames(d.Region.From), r.format.Frames(d.Region.To))
+	if from := r.format.Frames(max(at.at, d.Region.From)); from > 0 && r.session.SeekFrame(from) == nil {
+		d.Snapshot.Position = from
+	}
 	r.session.SetNames(*d.namesOnShow())
 	d.startListening()
 	d.connectVirtualMic()
@@ -229,16 +250,6 @@ func (d *Desk) SetLoop(loop bool) {
 		d.run.session.SetLoop(loop)
 	}
 	d.Changed()
-}
-
-// CanSeek reports whether a source of known length is running.
-func (d *Desk) CanSeek() bool { return d.Running() && d.Snapshot.Length > 0 }
-
-// Seek moves to a share of the source's length.
-func (d *Desk) Seek(share float64) {
-	if d.CanSeek() && d.Report(d.run.session.SeekFrame(int64(share*float64(d.Snapshot.Length-1)))) {
-		d.History.mark("seek", "seek")
-	}
 }
 
 // MicOn reports whether an input, counted from 0, is switched on.

@@ -39,7 +39,7 @@ func (d *Desk) tune(control, value string, edit func(*separator.Params)) bool {
 	if d.Separated() {
 		d.say(Notice{
 			topic: aboutAction, Text: "These outputs were separated offline, so the new tuning does not change them.",
-			Action: "Separate again", Do: func() { d.separated = nil; d.separate() },
+			Action: "Separate again", Do: d.separate,
 		})
 	} else if d.Running() {
 		if d.History.mark(control, control+" = "+value); afresh {

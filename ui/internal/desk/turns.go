@@ -12,12 +12,15 @@ import (
 const liveSpan = time.Minute
 
 func (d *Desk) followTurns() {
-	if s := d.run.separated; s != nil {
-		d.Turns = append(d.Turns[:0], s.report.Turns...)
-	} else {
-		d.Turns = d.run.session.Turns(d.Turns)
+	if d.Separated() {
+		return // they are the result's
 	}
+	d.Turns = d.run.session.Turns(d.Turns)
 	d.Turns = slices.DeleteFunc(d.Turns, func(t pipeline.Turn) bool { return t.Output >= d.Snapshot.Sources || d.Talkers[t.Output].Empty })
+	d.shareTurns()
+}
+
+func (d *Desk) shareTurns() {
 	var spoken [separator.MaxMics]time.Duration
 	var all time.Duration
 	for _, turn := range d.Turns {

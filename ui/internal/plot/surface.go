@@ -68,3 +68,19 @@ func shade(img *image.RGBA, x, y int, c color.RGBA, cover float32) {
 	p := img.Pix[img.PixOffset(x, y):][:4]
 	binary.LittleEndian.PutUint32(p, pack(Mix(color.RGBA{p[0], p[1], p[2], 0xff}, c, cover)))
 }
+
+// Frame paints the rim of r.
+func Frame(img *image.RGBA, r image.Rectangle, rim int, c color.RGBA) {
+	Fill(img, image.Rect(r.Min.X, r.Min.Y, r.Max.X, r.Min.Y+rim), c)
+	Fill(img, image.Rect(r.Min.X, r.Max.Y-rim, r.Max.X, r.Max.Y), c)
+	Fill(img, image.Rect(r.Min.X, r.Min.Y, r.Min.X+rim, r.Max.Y), c)
+	Fill(img, image.Rect(r.Max.X-rim, r.Min.Y, r.Max.X, r.Max.Y), c)
+}
+
+// Envelope paints each column's peak, times scale, on both sides of a row.
+func Envelope(img *image.RGBA, middle, scale float32, c color.RGBA, peak func(x int) float32) {
+	for x := range img.Rect.Dx() {
+		half := peak(x)*scale + 0.3
+		stroke(img, x, middle-half, middle+half, c)
+	}
+}

@@ -18,13 +18,13 @@ var Icon = fyne.NewStaticResource("icon.png", assets.Icon)
 // bar is the transport along the top.
 type bar struct {
 	*View
-	object              fyne.CanvasObject
-	start, record, loop *kit.Key
-	offline, bench      *kit.Key
-	shade, panel        *kit.Key
-	title, clock        *kit.Text
-	seek                *kit.Slider
-	timeline            *fyne.Container
+	object                        fyne.CanvasObject
+	start, record, loop           *kit.Key
+	offline, bench, review, pause *kit.Key
+	shade, panel                  *kit.Key
+	title, clock                  *kit.Text
+	seek                          *kit.Slider
+	timeline                      *fyne.Container
 }
 
 func newBar(v *View) *bar {
@@ -45,12 +45,14 @@ func newBar(v *View) *bar {
 	b.record.SetColour(look.Danger)
 	logo := &canvas.Image{Resource: Icon, FillMode: canvas.ImageFillContain}
 	b.bench = kit.NewChoice("Bench", func() { d.TogglePage(desk.BenchPage) })
-	b.timeline = kit.Grow(kit.Row(look.Gap, kit.Grow(b.seek), kit.AtLeast(78, 0, b.clock), b.loop))
+	b.review = kit.NewChoice("Review", func() { d.TogglePage(desk.ReviewPage) })
+	b.pause = kit.NewKey("", theme.MediaPauseIcon(), d.PauseOrToggle)
+	b.timeline = kit.Grow(kit.Row(look.Gap, kit.Grow(b.seek), kit.AtLeast(96, 0, b.clock), b.loop))
 	b.object = kit.Pad(0, look.Gap, kit.Row(look.Gap,
 		kit.AtLeast(look.KeyHeight, 0, logo),
-		kit.AtLeast(90, 0, b.start), kit.AtLeast(96, 0, b.record), b.offline,
+		kit.AtLeast(90, 0, b.start), b.pause, kit.AtLeast(96, 0, b.record), b.offline,
 		kit.Grow(kit.AtLeast(90, 0, kit.Pad(look.Gap, 0, b.title))), b.timeline,
-		kit.Row(4, b.bench, kit.NewKey("Audience", nil, func() { v.audience.toggle() })),
+		kit.Row(4, b.review, b.bench, kit.NewKey("Audience", nil, func() { v.audience.toggle() })),
 		kit.Row(4, kit.AtLeast(54, 0, b.shade), kit.NewKey("Keys", nil, v.showKeys), b.panel),
 	))
 	return b
@@ -78,6 +80,11 @@ func (b *bar) show() {
 	b.title.SetText(d.SourceTitle())
 	b.shade.SetLabel(either(d.Setup.Light, "Dark", "Light"))
 	b.bench.SetLit(d.Page == desk.BenchPage)
+	b.reveal(d.Separated(), b.review)
+	b.review.SetLit(d.Page == desk.ReviewPage)
+	b.reveal(d.Setup.Source != settings.Device, b.pause)
+	b.pause.SetEnabled(d.CanPause())
+	b.pause.SetLit(d.Paused())
 	b.panel.SetLit(b.side.open)
 	b.showTimeline()
 }

@@ -72,7 +72,7 @@ func TestTheBenchReplaysAChangeBesideTheFirstTuning(t *testing.T) {
 
 func TestTheMapFillsInAndItsCellsApply(t *testing.T) {
 	r := benchRig(t)
-	r.press(" ")
+	r.tap("Stop")
 	grid := &r.desk.Bench.Map
 	r.until("the map is whole", func() bool { return len(grid.Cells) == 81 && grid.Left() == 0 })
 	test.TapAt(r.bench.grid.surface, fyne.NewPos(1, 1))

@@ -1,6 +1,8 @@
 package view
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -8,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/dialog"
 
 	"unbraid/separator/array"
+	"unbraid/ui/internal/result"
 )
 
 const presetExtension = ".toml"
@@ -19,6 +22,8 @@ func (v *View) dropped(uris []fyne.URI) {
 	var positions string
 	for _, uri := range uris {
 		switch path, ext := uri.Path(), strings.ToLower(uri.Extension()); {
+		case uri.Name() == result.FileName:
+			sounds = append(sounds, path)
 		case ext == ".csv" || ext == ".txt" && isArray(path):
 			positions = path
 		case ext == presetExtension || ext == ".preset" || ext == ".txt":
@@ -28,8 +33,8 @@ func (v *View) dropped(uris []fyne.URI) {
 		}
 	}
 	if len(sounds) > 0 {
-		slices.Sort(sounds)
-		v.desk.OpenFiles(sounds)
+		slices.SortFunc(sounds, byNumbers)
+		v.openPaths(sounds)
 	}
 	if positions != "" {
 		v.desk.ChooseArray(positions)
@@ -37,6 +42,23 @@ func (v *View) dropped(uris []fyne.URI) {
 	for _, path := range presets {
 		v.desk.LoadPreset(path)
 	}
+}
+
+// openPaths opens the files of a take, or a result.
+func (v *View) openPaths(paths []string) {
+	if dir, is := result.Named(paths[0]); is && len(paths) == 1 {
+		v.desk.OpenResult(dir)
+	} else {
+		v.desk.OpenFiles(paths)
+	}
+}
+
+var digits = regexp.MustCompile(`[0-9]+`)
+
+// byNumbers puts part 9 before part 10.
+func byNumbers(a, b string) int {
+	pad := func(number string) string { return fmt.Sprintf("%020s", number) }
+	return strings.Compare(digits.ReplaceAllStringFunc(a, pad), digits.ReplaceAllStringFunc(b, pad))
 }
 
 func isArray(path string) bool {
@@ -66,7 +88,7 @@ func (v *View) openFile(title string, use func(path string)) {
 	}, v.window), title)
 }
 
-func (v *View) openSound(use func(path string)) { v.openFile("Open a WAV or FLAC file", use) }
+func (v *View) openSound(use func(path string)) { v.openFile("Open a recording or a video", use) }
 
 func (v *View) loadPreset() { v.openFile("Load a preset", v.desk.LoadPreset) }
 

@@ -40,6 +40,7 @@ func TestOneKeySeparatesAFileOfflineSavesItAndPlaysIt(t *testing.T) {
 	r.press("o")
 	r.untilTold("Saved the sources")
 	r.until("the result plays", func() bool { return r.desk.Running() && r.desk.Snapshot.Position > testRate/2 })
+	r.press("v")
 	r.want("Output 2")
 	if apart := r.studio.heardApart(); !r.desk.Separated() || !(apart > separatedDB) {
 		t.Errorf("the tones are heard %.0f dB apart", apart)
@@ -47,9 +48,9 @@ func TestOneKeySeparatesAFileOfflineSavesItAndPlaysIt(t *testing.T) {
 
 	r.name(1, "Zoë")
 	dir := filepath.Join(r.desk.RecordingsFolder(), "duet-separated")
-	want := []string{"source-1.wav", "source-2-Zoë.wav", "turns.rttm"}
+	want := []string{"duet.rttm", "source-1.wav", "source-2-Zoë.wav", "unbraid-result.toml"}
 	r.until("the file has the name", func() bool { return slices.Equal(namesIn(t, dir), want) })
-	r.press("  ")
+	r.tap("Stop", "Start")
 	r.until("the renamed result plays again", r.desk.Running)
 	r.want("2 Zoë")
 

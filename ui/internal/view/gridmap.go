@@ -3,7 +3,6 @@ package view
 import (
 	"fmt"
 	"image"
-	"image/color"
 	"math"
 
 	"fyne.io/fyne/v2"
@@ -164,16 +163,10 @@ func (m *gridMap) draw(img *image.RGBA) {
 		if !math.IsNaN(merit) {
 			ink = plot.Mix(inks.Paper, inks.Trace, float32(strongest*merit*merit))
 		}
-		p := m.desk.Bench.Map.Cells[i].Params
-		if p.BetaY == present.BetaY && (p.Mu == 0 || p.Mu == present.Mu) {
-			framed(img, cell, 2, inks.Strong, ink)
-		} else {
-			framed(img, cell, 1, look.RGBA(look.Panel), ink)
+		plot.Fill(img, cell, ink)
+		plot.Frame(img, cell, 1, look.RGBA(look.Panel))
+		if p := m.desk.Bench.Map.Cells[i].Params; p.BetaY == present.BetaY && (p.Mu == 0 || p.Mu == present.Mu) {
+			plot.Frame(img, cell, 2, inks.Strong)
 		}
 	}
-}
-
-func framed(img *image.RGBA, r image.Rectangle, rim int, frame, fill color.RGBA) {
-	plot.Fill(img, r, frame)
-	plot.Fill(img, r.Inset(rim), fill)
 }

@@ -17,7 +17,7 @@ const volumeStep = 3 // dB
 // keyHelp is in columns of groups; a line without a key is a heading.
 var keyHelp = [][][2]string{{
 	{"", "Sound"},
-	{"Space", "Start or stop"},
+	{"Space", "Pause or resume; start or stop microphones"},
 	{"1 to 9", "Listen to that output"},
 	{"Up, Down", "Listen to the one before, or the next"},
 	{"0, E", "Listen to the mixture, or to everyone"},
@@ -31,13 +31,18 @@ var keyHelp = [][][2]string{{
 	{"O", "Separate the open files offline"},
 }, {
 	{"", "Window"},
-	{"A, B", "Audience view, Bench"},
+	{"A, B, V", "Audience view, Bench, Review"},
 	{"P, T, F11", "Panel, theme, full screen"},
 	{"Esc", "Dismiss the message, or leave a field"},
 	{"", "Bench"},
 	{"K", "Pin this tuning, as A"},
 	{"X", "Hear A, then B, at the same moment"},
 	{"G", "Take the best cell of the map"},
+	{"", "Review"},
+	{"Left, Right", "The turn before, or the next"},
+	{", and .", "The overlap before, or the next"},
+	{"Z, X", "Zoom in, out"},
+	{"L, U", "Loop this turn; undo an edit"},
 }}
 
 func (v *View) typedRune(r rune) {
@@ -47,7 +52,7 @@ func (v *View) typedRune(r rune) {
 	}
 	switch r = unicode.ToLower(r); r {
 	case ' ':
-		d.Toggle()
+		d.PauseOrToggle()
 	case '0':
 		d.ListenTo(pipeline.Mixture)
 	case '1', '2', '3', '4', '5', '6', '7', '8', '9':
@@ -80,11 +85,19 @@ func (v *View) typedRune(r rune) {
 		v.audience.toggle()
 	case 'b':
 		d.TogglePage(desk.BenchPage)
+	case 'v':
+		d.TogglePage(desk.ReviewPage)
+	case ',':
+		d.SkipOverlap(-1)
+	case '.':
+		d.SkipOverlap(1)
 	case '?':
 		v.showKeys()
 	default:
 		if d.Page == desk.BenchPage {
 			v.bench.typedRune(r)
+		} else if d.Page == desk.ReviewPage {
+			v.review.typedRune(r)
 		}
 	}
 }
@@ -114,6 +127,10 @@ func (v *View) typedKey(e *fyne.KeyEvent) {
 		d.Step(-1)
 	case e.Name == fyne.KeyDown:
 		d.Step(1)
+	case e.Name == fyne.KeyLeft:
+		d.SkipTurn(-1)
+	case e.Name == fyne.KeyRight:
+		d.SkipTurn(1)
 	case e.Name != fyne.KeyEscape:
 	case d.Page == desk.AudiencePage:
 		v.audience.toggle()

@@ -35,18 +35,30 @@ func newMessage(v *View) *message {
 	m.action = kit.NewKey("", nil, func() { m.do() })
 	m.action.SetLit(true)
 	m.dismiss = kit.NewKey("", theme.CancelIcon(), v.desk.Dismiss)
-	m.progress = kit.NewProgress(func() float64 { done, _ := v.desk.Progress(); return done })
+	m.progress = kit.NewProgress(m.done)
 	m.working = kit.Middle(kit.AtLeast(240, 8, m.progress))
 	keys := kit.Middle(kit.Row(look.Gap, m.working, m.action, m.dismiss))
 	m.object = container.NewStack(m.plate, kit.AtLeast(0, 46, kit.Pad(look.Gap+2, 3, kit.Row(look.Gap, kit.Grow(kit.Middle(m.text)), keys))))
 	return m
 }
 
+func (m *message) done() float64 {
+	if chore := m.desk.Chore; chore != nil {
+		return chore.Done()
+	}
+	done, _ := m.desk.Progress()
+	return done
+}
+
 func (m *message) show() {
 	notice, count := m.desk.Notice()
 	wash, ink := look.Panel, look.Text
-	m.reveal(m.desk.Separating(), m.working)
+	chore := m.desk.Chore
+	m.reveal(m.desk.Separating() || chore != nil, m.working)
 	switch {
+	case chore != nil:
+		notice, count = desk.Notice{Text: chore.Title + "…", Action: "Cancel", Do: chore.Cancel}, 0
+		m.progress.Refresh()
 	case m.desk.Separating():
 		done, elapsed := m.desk.Progress()
 		notice, count = desk.Notice{Text: fmt.Sprintf("Separating offline: %.0f%% after %s.", 100*done, minutes(elapsed)), Action: "Cancel", Do: m.desk.Stop}, 0
@@ -83,6 +95,10 @@ func (m *message) hint() string {
 		return "You hear the replay of the chosen output. X switches between A and B, and Esc goes back to the sound itself."
 	case d.Page == desk.BenchPage:
 		return "Every change is replayed on the same sound. K pins a curve, X compares A and B by ear, and B leaves the Bench."
+	case d.Page == desk.ReviewPage:
+		return "Click to play from there, drag to loop, and turn the wheel to zoom. The key beside a name merges or drops that person."
+	case d.Paused():
+		return "Paused. Press the space bar to go on."
 	case !d.Running():
 		return "Press Start, or the space bar. You can also drop sound files on this window." + either(d.Offering(), " Other programs keep their microphone, silent.", "")
 	case !d.Audible():

@@ -59,6 +59,12 @@ func (v *View) talkerColour(output int) fyne.ThemeColorName {
 	return either(v.desk.Talkers[output].Empty, look.Disabled, look.Output(output))
 }
 
+// numberedName always has the number, which is the key that listens to it.
+func (v *View) numberedName(output int) string {
+	name := v.desk.Name(output)
+	return either(v.desk.GivenName(output) == "", name, fmt.Sprint(output+1, " ", name))
+}
+
 func (out *outputs) strip(i int, c *plot.Channel) fyne.CanvasObject {
 	v := out.view
 	s := &outputStrip{
@@ -116,7 +122,7 @@ func (out *outputs) show() {
 	out.mute.SetEnabled(d.Running())
 	out.mute.SetLit(d.Listen == pipeline.Mute)
 	out.everyone.SetEnabled(d.Running())
-	out.everyone.SetLit(d.Listen > 0 && d.Group == pipeline.Everyone)
+	out.everyone.SetLit(d.HearsEveryone())
 	out.volume.SetPosition(volumeAxis.Share(d.Setup.Volume))
 	v.reveal(d.Offering(), out.allOnAir)
 	out.allOnAir.SetLit(d.Air == pipeline.Everyone)
@@ -126,7 +132,7 @@ func (out *outputs) show() {
 		v.reveal(d.Offering(), s.air)
 		s.air.SetLit(d.OnAir(i))
 		s.air.SetLabel(either(d.OnAir(i), "On air", "Off air"))
-		s.name.SetText(either(d.GivenName(i) == "", d.Name(i), fmt.Sprint(i+1, " ", d.Name(i))))
+		s.name.SetText(v.numberedName(i))
 		s.name.SetColour(v.talkerColour(i))
 		s.edge.SetColour(v.talkerColour(i))
 	}
@@ -165,7 +171,7 @@ func (out *outputs) animate() {
 
 // askName lets the user name an output.
 func (v *View) askName(output int) {
-	if v.desk.Outputs == nil || output >= len(v.desk.Outputs.Channels) {
+	if output >= v.desk.Nameable() {
 		return
 	}
 	field := kit.NewField(func(name string) bool { v.desk.SetName(output, name); return true })

@@ -13,6 +13,7 @@ import (
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
 	"unbraid/ui/internal/look"
+	"unbraid/ui/internal/result"
 	"unbraid/ui/internal/settings"
 )
 
@@ -25,24 +26,24 @@ type source struct {
 	object fyne.CanvasObject
 	kinds  []kindPage
 
-	demos               map[string]*kit.Key
-	demoHelp            *kit.Paragraph
-	liveDemo            fyne.CanvasObject
-	noise               *knob
-	files               *kit.Paragraph
-	truth               *kit.Paragraph
-	whenFiles           fyne.CanvasObject
-	input               *kit.Picker
-	rate                *kit.Picker
-	channels            *kit.Field
-	picking             fyne.CanvasObject
-	output              *kit.Picker
-	folder              *kit.Paragraph
-	array               *arrayChoice
-	inputHelp, syncHelp *kit.Paragraph
-	sync, offer, level  *kit.Switch
-	whenSeveral         fyne.CanvasObject
-	labels              *kit.Picker
+	demos                    map[string]*kit.Key
+	demoHelp                 *kit.Paragraph
+	liveDemo                 fyne.CanvasObject
+	noise                    *knob
+	files                    *kit.Paragraph
+	truth                    *kit.Paragraph
+	whenFiles                fyne.CanvasObject
+	input                    *kit.Picker
+	rate                     *kit.Picker
+	channels                 *kit.Field
+	picking                  fyne.CanvasObject
+	output                   *kit.Picker
+	folder                   *kit.Paragraph
+	array                    *arrayChoice
+	inputHelp, syncHelp      *kit.Paragraph
+	sync, join, offer, level *kit.Switch
+	whenSeveral              fyne.CanvasObject
+	labels                   *kit.Picker
 }
 
 type kindPage struct {
@@ -99,14 +100,17 @@ func (s *source) demoPage() fyne.CanvasObject {
 func (s *source) filesPage() fyne.CanvasObject {
 	d := s.desk
 	s.files, s.truth = kit.NewHelp(""), kit.NewHelp("")
-	open := kit.NewKey("Open…", theme.FolderOpenIcon(), func() { s.openSound(func(path string) { d.OpenFiles([]string{path}) }) })
-	add := kit.NewKey("Add microphone…", nil, func() { s.openSound(d.AddFile) })
+	open := kit.NewKey("Open…", theme.FolderOpenIcon(), func() {
+		s.openFile("Open a recording, a video, or a result's "+result.FileName, func(path string) { s.openPaths([]string{path}) })
+	})
+	add := kit.NewKey("Add a file…", nil, func() { s.openSound(d.AddFile) })
 	reference := kit.NewKey("Add true source…", nil, func() {
 		s.openSound(func(path string) { d.SetReferences(append(slices.Clone(d.Setup.Files.References), path)) })
 	})
 	s.whenFiles = kit.Column(2, keyRow(reference, kit.NewKey("Clear", nil, func() { d.SetReferences(nil) })), s.truth)
 	s.sync, s.syncHelp = kit.NewSwitch("Synchronise", d.SetSync), kit.NewHelp("")
-	s.whenSeveral = kit.Column(2, s.sync, s.syncHelp)
+	s.join = kit.NewSwitch("Join end to end", d.SetJoin)
+	s.whenSeveral = kit.Column(2, kit.Row(0, s.sync, kit.Grow(), s.join), s.syncHelp)
 	return kit.Column(look.Gap, kit.Column(2, keyRow(open, add), s.files), s.whenSeveral, s.whenFiles)
 }
 
@@ -154,12 +158,13 @@ func (s *source) show() {
 		s.reveal(p.kind == setup.Source, p.object)
 	}
 	s.showDemo()
-	s.files.SetText(cmp.Or(desk.FileNames(setup.Files.Paths), "One WAV or FLAC file with all microphones, or one file for each. You can drop them on the window."))
+	s.files.SetText(cmp.Or(desk.FileNames(setup.Files.Paths), "One recording or video with all microphones, or a file for each. You can drop them on the window."))
 	s.truth.SetText(cmp.Or(desk.FileNames(setup.Files.References), "Each source's own recording gives the true index."))
 	s.reveal(len(setup.Files.Paths) > 0, s.whenFiles)
 	s.reveal(len(setup.Files.Paths) > 1, s.whenSeveral)
+	s.join.SetOn(setup.Files.Join)
 	s.sync.SetOn(setup.Files.Sync)
-	s.syncHelp.SetText(cmp.Or(d.Alignments, "For files from different recorders."))
+	s.syncHelp.SetText(cmp.Or(d.Alignments, "For different recorders; for the parts of one take."))
 
 	input, _ := d.InputDevice()
 	s.inputHelp.SetText(cmp.Or(input.Note, "One device with two or more microphones."))

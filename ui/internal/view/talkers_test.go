@@ -45,7 +45,7 @@ func TestNamesReachARecordingAsText(t *testing.T) {
 	r.untilTold("Recorded")
 	r.want("1 ../Ann", "2 Bo")
 	names := namesIn(t, dir)
-	if len(names) != 4 || !strings.HasSuffix(names[1], "Ann.wav") || names[2] != "source-2-Bo.wav" || names[3] != "turns.json" {
+	if len(names) != 4 || names[0] != "input.json" || !strings.HasSuffix(names[2], "Ann.wav") || names[3] != "source-2-Bo.wav" {
 		t.Errorf("the recording has %q", names)
 	}
 	if beside := namesIn(t, filepath.Dir(dir)); len(beside) != 1 {
@@ -121,6 +121,8 @@ func TestTalkersAppearOnTheMapAndTheTimeline(t *testing.T) {
 	r.desk.ChooseArray("circle:6,12cm")
 	r.press("o")
 	r.until("the result plays", func() bool { return r.desk.Running() && len(r.desk.Turns) > 0 })
+	r.press("v")
+	r.until("the map is drawn", func() bool { return len(r.talkers.spots) > 0 })
 	for _, want := range []struct {
 		azimuth float64
 		speaks  time.Duration

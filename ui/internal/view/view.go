@@ -36,6 +36,7 @@ type View struct {
 
 	bench          *benchView
 	benchSide      *benchSide
+	review         *review
 	audience       *audience
 	stage, console fyne.CanvasObject // the signals; all but the audience's picture
 	page           desk.Page         // the one on show
@@ -54,13 +55,15 @@ func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 	v.inputs, v.outputs, v.index, v.side = newInputs(v), newOutputs(v), newIndex(v), newSide(v)
 	v.talkers = newTalkerMap(v, false)
 	v.bench, v.benchSide, v.audience = newBenchView(v), newBenchSide(v), newAudience(v)
+	v.review = newReview(v)
 	v.stage = container.New(stageLayout{}, v.inputs.object, v.outputs.object, v.index.object, v.talkers.object)
 	v.console = kit.Pad(look.Gap, 0, kit.Column(0,
 		v.bar.object,
-		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(v.stage, v.bench.object))), v.side.object, v.benchSide.object)),
+		kit.Grow(kit.Row(look.Gap, kit.Grow(kit.Column(look.Gap, v.message.object, kit.Grow(v.stage, v.bench.object, v.review.object))), v.side.object, v.benchSide.object)),
 		v.status.object,
 	))
 	v.root = container.NewStack(v.console, v.audience.object)
+	d.OpenFolder = openFolder
 	d.Changed = func() {
 		v.changed = true
 		wake()
@@ -79,7 +82,7 @@ func New(window fyne.Window, d *desk.Desk, version string, wake func()) *View {
 func (v *View) Frame() (more bool) {
 	v.desk.Poll()
 	running, changed := v.desk.Running(), v.changed
-	read := time.Since(v.readAt) >= readoutPeriod && (running || v.desk.Separating()) || changed && !running
+	read := time.Since(v.readAt) >= readoutPeriod && (running || v.desk.Separating() || v.desk.Chore != nil) || changed && !running
 	v.changed = false
 	v.inputs.build()
 	v.outputs.build()
@@ -110,6 +113,8 @@ func (v *View) animate() {
 		v.talkers.animate()
 	case desk.AudiencePage:
 		v.audience.animate()
+	case desk.ReviewPage:
+		v.review.animate()
 	}
 }
 
@@ -130,6 +135,9 @@ func (v *View) showControls() {
 		v.benchSide.show()
 	case desk.AudiencePage:
 		v.audience.show()
+	case desk.ReviewPage:
+		v.review.show()
+		v.side.show()
 	}
 }
 
@@ -143,6 +151,7 @@ func (v *View) showPage() {
 	v.reveal(page == desk.AudiencePage, v.audience.object)
 	v.reveal(page == desk.SignalsPage, v.stage)
 	v.reveal(page == desk.BenchPage, v.bench.object)
+	v.reveal(page == desk.ReviewPage, v.review.object)
 	v.reveal(v.side.open && page != desk.BenchPage, v.side.object)
 	v.reveal(v.side.open && page == desk.BenchPage, v.benchSide.object)
 }

@@ -94,6 +94,13 @@ func (p *Playback) Play(mono []float32) {
 	p.fresh.Raise()
 }
 
+// Played takes the next samples that the device was given, at PlayedRate and on
+// its clock. It is for the goroutine that calls Play, and does not wait either.
+func (p *Playback) Played(dst []float32) int { return p.bridge.Fed(dst) }
+
+// PlayedRate is the device's rate.
+func (p *Playback) PlayedRate() int { return p.rate }
+
 // Underruns counts the breaks in the sound: Play came too late, which is
 // faded, or the device ran dry.
 func (p *Playback) Underruns() int64 { return p.bridge.Underruns() + p.underflows.Load() }

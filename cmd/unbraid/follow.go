@@ -47,6 +47,7 @@ type liveRun struct {
 	delay  time.Duration // as it last was while sound ran
 	misfit time.Duration // for which the array has not fitted
 	muted  bool          // the capture
+	echoed bool          // the microphones have heard the loudspeaker
 }
 
 // follow returns when the session has ended, with all that went wrong.
@@ -104,6 +105,7 @@ func (r *liveRun) look() bool {
 	r.narrator.tell(now.Findings)
 	r.lookAtTalkers(&before.Status)
 	r.lookAtArray()
+	r.lookAtLoudspeaker(before.Loudspeaker)
 	tellOfMute("the input", &r.muted, r.capture.Muted())
 	if now.Dropped > 0 && before.Dropped == 0 {
 		warnf("input was dropped because the machine fell behind; silence stands in for it")
@@ -137,6 +139,17 @@ func (r *liveRun) lookAtArray() {
 		if r.misfit += watchTime; r.misfit >= misfitTime {
 			warnOfMisfit(r.geometry)
 		}
+	}
+}
+
+func (r *liveRun) lookAtLoudspeaker(before pipeline.Loudspeaker) {
+	now := r.now.Loudspeaker
+	if now.Heard && !r.echoed {
+		r.echoed = true
+		notef("The microphones hear the loudspeaker, so its sound is being taken out of them.")
+	}
+	if now.Howls > before.Howls {
+		warnf("the loudspeaker howled, and is turned down for a while: lower its volume, or move it away from the microphones")
 	}
 }
 
@@ -186,6 +199,8 @@ type liveResult struct {
 	Underruns   int64   `json:"underruns"`
 	LatencyMS   float64 `json:"latency_ms"`
 	LookaheadMS float64 `json:"lookahead_ms"`
+	Loudspeaker bool    `json:"loudspeaker_heard"`
+	Howls       int     `json:"howls"`
 	findingsResult
 	Folder string `json:"folder,omitempty"`
 }
@@ -198,6 +213,7 @@ func (r *liveRun) result() liveResult {
 		Device: r.device, Rate: now.Format.Rate, Channels: now.Format.Channels,
 		Frames: now.Frames, Dropped: now.Dropped, Unrecorded: now.Recording.Lost, Underruns: now.Underruns,
 		LatencyMS: milliseconds(r.delay), LookaheadMS: milliseconds(now.Lookahead),
+		Loudspeaker: r.echoed, Howls: now.Loudspeaker.Howls,
 		findingsResult: findings, Folder: now.Recording.Dir,
 	}
 }

@@ -20,7 +20,7 @@ type liveCommand struct {
 	Mics       micFlags    `embed:""`
 	Duration   string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
 	Record     outputFlags `embed:""`
-	Listen     *int        `placeholder:"N" help:"Play output N, or the mixture for 0. Use headphones."`
+	Listen     *int        `placeholder:"N" help:"Play output N, or the mixture for 0."`
 	Output     string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
 	VirtualMic *int        `placeholder:"N" help:"Offer output N, or the mixture for 0, to other programs as a microphone named Unbraid."`
 	Print      jsonFlag    `embed:""`
@@ -175,7 +175,7 @@ func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
 			return fmt.Errorf("cannot listen: %w", err)
 		}
 		config.Speaker, run.players = playback, append(run.players, &player{job: "listening", device: playback})
-		notef("Listening on %s. Use headphones: loudspeakers feed back into the microphones.", playback.Name())
+		notef("Listening on %s.", playback.Name())
 	}
 	var offered pipeline.Speaker
 	if c.VirtualMic != nil {

@@ -34,6 +34,9 @@ type Capture interface {
 
 // Speaker plays one channel at the input's rate. The worker calls Play, which
 // must not wait, lock or allocate.
+//
+// If it also has the methods Played and PlayedRate of a device.Playback, its
+// sound is taken out of a Capture that hears it. The worker then calls Played and Latency too.
 type Speaker interface {
 	Play(mono []float32)
 	Underruns() int64

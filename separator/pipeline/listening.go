@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"unbraid/separator"
+	"unbraid/separator/pipeline/internal/echo"
 	"unbraid/separator/pipeline/internal/listen"
 )
 
@@ -67,7 +68,26 @@ func (s *Session) Listen(to Listen) { s.SetListening(to.Mix()) }
 func (s *Session) SetListening(mix Mix) { s.controls.listening.Store(&mix) }
 
 // SetSpeaker changes the Speaker; nil is none. The old one may get one more block.
-func (s *Session) SetSpeaker(speaker Speaker) { s.controls.speaker.Store(&speaker) }
+func (s *Session) SetSpeaker(speaker Speaker) {
+	o := &outlet{Speaker: speaker}
+	if tapped, is := speaker.(tappedSpeaker); is && s.capture != nil {
+		o.tapped, o.canceller = tapped, echo.New(s.format.Rate, s.format.Channels, tapped.PlayedRate())
+	}
+	s.controls.speaker.Store(o)
+}
+
+// tappedSpeaker tells what it really played, after its changes of speed and its breaks.
+type tappedSpeaker interface {
+	Played(dst []float32) int
+	PlayedRate() int
+}
+
+// outlet is the Speaker that is listened to, which may be nil.
+type outlet struct {
+	Speaker
+	tapped    tappedSpeaker
+	canceller *echo.Canceller // the worker's; nil unless the microphones may hear the Speaker
+}
 
 // SetVirtualMic is SetOnAir for one signal as it is.
 func (s *Session) SetVirtualMic(to Speaker, from Listen) { s.SetOnAir(to, from.Mix()) }

@@ -124,9 +124,10 @@ func (s *Session) newWorker(c Config, in input, ch *chain.Chain) *worker {
 		mixer:  s.newMixer(),
 		states: s.states, tap: s.tap.queue, meter: s.meter, timeline: s.timeline, idle: time.Sleep, idleTime: pollTime,
 		state: state{State: ch.State()}, order: s.orders[0],
-		block:   handoff.Block{In: make([]float32, sizes.In), References: make([]float32, sizes.References)},
-		signals: chain.Signals{Clean: make([]float32, sizes.In), Out: make([]float32, sizes.Out)},
-		silence: make([]float32, sizes.In), mono: make([]float32, s.blockFrames()),
+		block:     handoff.Block{In: make([]float32, sizes.In), References: make([]float32, sizes.References)},
+		signals:   chain.Signals{Clean: make([]float32, sizes.In), Out: make([]float32, sizes.Out)},
+		cancelled: make([]float32, sizes.In),
+		silence:   make([]float32, sizes.In), mono: make([]float32, s.blockFrames()),
 	}
 	if waiter, waits := c.Capture.(interface{ Wait(time.Duration) }); waits {
 		w.idle, w.idleTime = waiter.Wait, waitTime

@@ -30,7 +30,7 @@ func (s *Session) Snapshot(dst *Snapshot) {
 	} else {
 		dst.Position, dst.Length = state.position, s.take.length
 	}
-	if speaker := *s.controls.speaker.Load(); speaker != nil {
+	if speaker := s.controls.speaker.Load().Speaker; speaker != nil {
 		dst.Delay += speaker.Latency()
 		dst.Underruns = speaker.Underruns()
 	}

@@ -39,7 +39,7 @@ type virtualMic struct {
 // controls is all that other goroutines tell the worker.
 type controls struct {
 	order      atomic.Pointer[order]
-	speaker    atomic.Pointer[Speaker]
+	speaker    atomic.Pointer[outlet]
 	virtualMic atomic.Pointer[virtualMic]
 	recorder   atomic.Pointer[record.Recorder]
 	listening  atomic.Pointer[Mix]
@@ -78,6 +78,7 @@ type worker struct {
 	block         handoff.Block // as read
 	signals       chain.Signals
 	silence, mono []float32
+	cancelled     []float32
 }
 
 func (w *worker) run() error {
@@ -124,7 +125,7 @@ func (w *worker) rest() {
 	if w.player.held >= 0 {
 		w.state.position = w.player.held
 	}
-	if speaker := *w.controls.speaker.Load(); speaker != nil {
+	if speaker := w.controls.speaker.Load().Speaker; speaker != nil {
 		w.mixer.Rest(mono)
 		speaker.Play(mono)
 	}
@@ -170,7 +171,8 @@ func (w *worker) pushSilence(frames int) {
 func (w *worker) process(in []float32) {
 	s, n, frames := &w.state, len(in), len(in)/w.format.Channels
 	references := w.block.References[:len(w.block.References)/len(w.mono)*frames]
-	w.separate(in, references)
+	outlet := w.controls.speaker.Load()
+	w.separate(w.cancel(outlet, in), references)
 	b := handoff.Block{
 		At: s.frames, Frames: frames, Epoch: w.resets,
 		In: in, Out: w.signals.Out[:frames*width], Sources: s.Sources, Latency: s.Latency, Heard: w.heard,
@@ -179,11 +181,15 @@ func (w *worker) process(in []float32) {
 		w.chain.History(&w.history)
 		b.History = w.history
 	}
-	if speaker := *w.controls.speaker.Load(); speaker != nil {
-		w.play(speaker, w.mixer, *w.controls.listening.Load(), frames)
+	if outlet.Speaker != nil {
+		mono := w.mix(w.mixer, *w.controls.listening.Load(), frames)
+		if outlet.canceller != nil {
+			outlet.canceller.Duck(mono)
+		}
+		outlet.Play(mono)
 	}
 	if mic := w.controls.virtualMic.Load(); mic != nil {
-		w.play(mic.speaker, mic.mixer, mic.mix, frames)
+		mic.speaker.Play(w.mix(mic.mixer, mic.mix, frames))
 	}
 	if recorder := w.controls.recorder.Load(); recorder != nil {
 		recorder.Offer(b)
@@ -200,6 +206,23 @@ func (w *worker) process(in []float32) {
 	}
 	s.frames += int64(frames)
 	s.position += int64(frames)
+}
+
+// cancel returns the microphones without our own loudspeaker.
+func (w *worker) cancel(o *outlet, in []float32) []float32 {
+	c, found := o.canceller, &w.state.loudspeaker
+	if c == nil {
+		*found = Loudspeaker{Howls: found.Howls}
+		return in
+	}
+	for n := o.tapped.Played(w.mono); n > 0; n = o.tapped.Played(w.mono) {
+		c.Played(w.mono[:n])
+	}
+	before, _ := c.Howls()
+	c.Cancel(w.cancelled, in, w.state.InUse, o.Latency()/2) // the latency is only a recent mean
+	howls, ducked := c.Howls()
+	*found = Loudspeaker{Heard: c.Heard(), Ducked: ducked, Howls: found.Howls + howls - before}
+	return w.cancelled[:len(in)]
 }
 
 func (w *worker) separate(in, references []float32) {
@@ -219,11 +242,11 @@ func (w *worker) separatedState() chain.State {
 	return chain.State{Method: w.state.Method, Sources: w.separated, InUse: w.state.InUse}
 }
 
-func (w *worker) play(to Speaker, mixer *listen.Mixer, mix Mix, frames int) {
+func (w *worker) mix(mixer *listen.Mixer, mix Mix, frames int) []float32 {
 	choice := mix.choice()
 	choice.Latency, choice.Mic = w.state.Latency, min(w.state.InUse.First(), w.format.Channels-1)
 	mixer.Process(w.mono[:frames], w.signals.Clean, w.signals.Out, choice)
-	to.Play(w.mono[:frames])
+	return w.mono[:frames]
 }
 
 func (w *worker) publish() {

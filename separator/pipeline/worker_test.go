@@ -68,10 +68,10 @@ func TestWorkerNeitherAllocatesNorWaits(t *testing.T) {
 
 func TestWorkersCodeCannotLockOrDoIO(t *testing.T) {
 	paths := []string{"worker.go", "input.go", "player.go", "state.go"}
-	for _, dir := range []string{"chain", "condition", "handoff", "listen"} {
+	for _, dir := range []string{"chain", "condition", "handoff", "listen", "echo", "sinc"} {
 		found, err := filepath.Glob(filepath.Join("internal", dir, "*.go"))
 		must(t, err)
-		paths = append(paths, found...)
+		paths = append(paths, slices.DeleteFunc(found, func(path string) bool { return strings.HasSuffix(path, "_test.go") })...)
 	}
 	for _, path := range paths {
 		f, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)

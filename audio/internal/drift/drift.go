@@ -28,6 +28,7 @@ const (
 // allocates. Any goroutine may call the other methods.
 type Bridge struct {
 	queue     *ring.Ring
+	fed       *ring.Ring // what the device was given
 	underruns atomic.Int64
 	delay     atomic.Int64 // a time.Duration
 	muted     atomic.Bool
@@ -50,6 +51,7 @@ type Bridge struct {
 func New(inRate, outRate float64, pace Pace) *Bridge {
 	b := &Bridge{
 		queue:     ring.New(int(inRate), 1),
+		fed:       ring.New(int(outRate/2), 1),
 		inRate:    inRate,
 		outRate:   outRate,
 		resampler: newResampler(inRate/outRate, blockFrames),
@@ -62,6 +64,10 @@ func New(inRate, outRate float64, pace Pace) *Bridge {
 
 // Write queues samples.
 func (b *Bridge) Write(samples []float32) { b.queue.Write(samples) }
+
+// Fed takes the next of the samples that Feed gave out, silence included. The
+// writer calls it, if it wants them: those that wait for half a second may be lost.
+func (b *Bridge) Fed(dst []float32) int { return b.fed.Read(dst) }
 
 // Underruns counts the times that sound broke off for want of input.
 func (b *Bridge) Underruns() int64 { return b.underruns.Load() }
@@ -90,6 +96,7 @@ func (b *Bridge) Feed(out []float32, held, period int) (frames int) {
 		frames += b.wait(out[frames:], held+frames, period, stale)
 	}
 	b.publishDelay(period)
+	b.fed.Write(out[:frames])
 	return frames
 }
 

@@ -7,14 +7,12 @@ import (
 	"math"
 
 	"unbraid/audio"
-	"unbraid/separator/internal/simd"
+	"unbraid/separator/pipeline/internal/sinc"
 )
 
 const (
 	// zeroCrossings is the length of Follow's filter at the lower of the two rates.
 	zeroCrossings = 64
-	// phases is the number of filters per input frame; between them it interpolates.
-	phases = 128
 	// chunkFrames is how much is read from a file at a time.
 	chunkFrames = 4096
 )
@@ -35,8 +33,7 @@ type follower struct {
 	frames      int64
 	start, step float64 // frame n is at start + n·step in the input
 
-	taps    int
-	filters []float32 // phases+1 rows of taps
+	filter sinc.Filter
 
 	next   int64
 	planes [][]float32 // input frames from first on, by channel
@@ -51,29 +48,8 @@ func newFollower(in audio.Seeker, rate int, frames int64, crossings int) *follow
 		in: in, format: audio.Format{Rate: rate, Channels: channels}, frames: frames, inAt: -1,
 		planes: make([][]float32, channels), chunk: make([]float32, chunkFrames*channels),
 	}
-	stretch, cutoff := float64(in.Format().Rate)/float64(rate), 1.0
-	if stretch != 1 { // the filter's slope must end before aliases and images begin
-		cutoff = (1 - 4/float64(crossings)) / max(stretch, 1)
-	}
-	f.taps = simd.Lanes * int(math.Ceil(float64(crossings)*max(stretch, 1)/simd.Lanes))
-	f.filters = make([]float32, (phases+1)*f.taps)
-	for i := range f.filters {
-		x := float64(i%f.taps-f.taps/2+1) - float64(i/f.taps)/phases
-		turn := 2 * math.Pi * x / float64(f.taps)
-		f.filters[i] = float32(cutoff * sinc(cutoff*x) * (0.42 + 0.5*math.Cos(turn) + 0.08*math.Cos(2*turn)))
-	}
+	f.filter = sinc.New(crossings, float64(in.Format().Rate)/float64(rate))
 	return f
-}
-
-// sinc is exactly zero at whole numbers, so that whole delays change nothing.
-func sinc(x float64) float64 {
-	switch x {
-	case 0:
-		return 1
-	case math.Round(x):
-		return 0
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
 }
 
 func (f *follower) align(a Alignment) {
@@ -104,23 +80,14 @@ func (f *follower) Read(dst []float32) (int, error) {
 		return 0, io.ErrShortBuffer
 	}
 	for n := range frames {
-		position := f.start + float64(f.next+int64(n))*f.step
-		whole := math.Floor(position)
-		first := int64(whole) - int64(f.taps/2-1)
-		if first < f.first || first+int64(f.taps) > f.first+int64(len(f.planes[0])) {
+		first, fraction := f.filter.Place(f.start + float64(f.next+int64(n))*f.step)
+		if first < f.first || first+int64(f.filter.Taps) > f.first+int64(len(f.planes[0])) {
 			if err := f.fill(first); err != nil {
 				return 0, err
 			}
 		}
-		scaled := (position - whole) * phases
-		phase := min(int(scaled), phases-1)
-		before, after, part := f.filters[phase*f.taps:][:f.taps], f.filters[(phase+1)*f.taps:][:f.taps], float32(scaled-float64(phase))
 		for c, plane := range f.planes {
-			v := simd.Dot(before, plane[first-f.first:])
-			if part != 0 {
-				v += part * (simd.Dot(after, plane[first-f.first:]) - v)
-			}
-			dst[n*len(f.planes)+c] = v
+			dst[n*len(f.planes)+c] = f.filter.At(plane[first-f.first:], fraction)
 		}
 	}
 	f.next += int64(frames)
@@ -136,7 +103,7 @@ func (f *follower) fill(first int64) error {
 			f.planes[c] = plane[:copy(plane, plane[skip:])]
 		}
 	}
-	for f.first = first; len(f.planes[0]) < f.taps; {
+	for f.first = first; len(f.planes[0]) < f.filter.Taps; {
 		frames, err := f.readAt(first + int64(len(f.planes[0])))
 		if err != nil {
 			return err

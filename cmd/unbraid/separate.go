@@ -185,7 +185,7 @@ func (run separateRun) conclude(report pipeline.Report) separateResult {
 	if report.Streamed && len(run.Take.Alignments()) > 0 && report.LeftOut() == 0 {
 		notef("The recorders did not all run throughout, so the take was separated as a stream, which uses each while it runs.")
 	} else if report.Streamed {
-		warnf("--offline was not used: a needed channel fails for a part of the take, or the DC offset jumps, and only streaming follows that")
+		warnf("--offline was not used: a needed channel fails for a part of the take, and only streaming follows that")
 	}
 	n := narrator{channels: run.channels, mics: format.Channels}
 	n.tell(report.Findings)

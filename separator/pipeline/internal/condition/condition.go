@@ -38,7 +38,8 @@ type Conditioner struct {
 	sums   []moments // of the last whole tick, by channel
 
 	on, use, muted separator.MicSet
-	pinned         bool // use was chosen from the whole take
+	paused         separator.MicSet // have held only zeros since the last sample of a tick
+	pinned         bool             // use was chosen from the whole take
 }
 
 // moments are the sums of a signal and of its square.
@@ -65,7 +66,7 @@ func newUnwatched(rate, mics int) *Conditioner {
 	tick := rate / TicksPerSecond
 	all := separator.AllMics(mics)
 	c := &Conditioner{
-		mics: mics, tick: tick, on: all, use: all,
+		mics: mics, tick: tick, on: all, use: all, paused: all,
 		screen: newScreen(mics, tick), offset: newOffset(rate, mics),
 		planes: newPlanes(mics, tick), ones: make([]float32, tick), sums: make([]moments, mics),
 	}
@@ -143,7 +144,11 @@ func (c *Conditioner) clean(dst, src []float32) {
 		c.centre(dst, src)
 	}
 	copy(c.screen.previous, src[len(src)-c.mics:])
+	if c.offset.wanders {
+		c.filter(dst)
+	}
 	// Digital silence has no DC: it stays silent and leaves the mean alone.
+	c.keepPauses(dst, src)
 	for at := 0; at < len(src); at += c.mics {
 		if src[at] != 0 || topBits(src[at:at+c.mics]) != 0 {
 			continue
@@ -152,6 +157,29 @@ func (c *Conditioner) clean(dst, src []float32) {
 			dst[at+mic], plane[c.filled+at/c.mics] = 0, 0
 		}
 		c.zeros++
+	}
+}
+
+func (c *Conditioner) filter(dst []float32) {
+	for mic, plane := range c.planes {
+		plane = plane[c.filled:][:len(dst)/c.mics]
+		c.offset.filter.pass(mic, plane)
+		for f, v := range plane {
+			dst[f*c.mics+mic] = v
+		}
+	}
+}
+
+// keepPauses leaves a paused channel at zero until its first sample that is not.
+func (c *Conditioner) keepPauses(dst, src []float32) {
+	for mic := range each(c.paused) {
+		for f := range len(src) / c.mics {
+			if src[f*c.mics+mic] != 0 {
+				c.paused &^= 1 << mic
+				break
+			}
+			dst[f*c.mics+mic], c.planes[mic][c.filled+f] = 0, 0
+		}
 	}
 }
 
@@ -203,6 +231,9 @@ func (c *Conditioner) endTick() {
 	c.sounding = false
 	for mic, plane := range c.planes {
 		c.sums[mic] = moments{float64(simd.Dot(plane, c.ones)), float64(simd.Dot(plane, plane))}
+		if c.screen.previous[mic] == 0 {
+			c.paused |= 1 << mic
+		}
 		c.sounding = c.sounding || c.on.Has(mic) && c.sums[mic].energy(c.tick) > 0
 	}
 	if c.silentFor = min(c.silentFor+1, silentTicks); c.sounding {

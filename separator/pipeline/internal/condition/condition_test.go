@@ -81,6 +81,45 @@ func TestPassSubtractsTheMeanFromTheFirstFrame(t *testing.T) {
 	}
 }
 
+func TestAnOffsetThatMovesIsFilteredOut(t *testing.T) {
+	t.Parallel()
+	wandering := tones(20)
+	for i := range wandering {
+		wandering[i] += float32(0.2 * math.Sin(2*math.Pi*0.4*float64(i/mics)/rate))
+	}
+	// The filter turns the lowest tone by 5 degrees, which counts as an error of -21 dB.
+	if got := errorDB(run(New(rate, mics), wandering), tones(20), 10); !(got < -22) {
+		t.Errorf("streaming: error %.1f dB", got)
+	}
+	for name, x := range map[string][]float32{"wander": wandering, "jump": span(tones(20), 3, 20, addOffset)} {
+		survey := NewSurvey(rate, mics)
+		run(survey.Conditioner, x)
+		if got := errorDB(run(survey.Pass(separator.AllMics(mics)), x), tones(20), 0); !(got < -22) {
+			t.Errorf("%s: error %.1f dB", name, got)
+		}
+	}
+}
+
+func TestTracksThatTakeTurnsAreNeverDead(t *testing.T) {
+	t.Parallel()
+	turn := func(mic int) func([]float32) {
+		return func(f []float32) {
+			v := f[mic] + 0.02
+			clear(f)
+			f[mic] = v
+		}
+	}
+	x := span(span(span(tones(50), 0, 2, turn(0)), 2, 4, turn(1)), 4, 50, turn(2))
+	s := NewSurvey(rate, mics)
+	y := run(s.Conditioner, x)
+	if r, steady := s.Findings(mics); !steady || r.LeftOut() != 0 || r.Gated != 0b111 || s.InUse() != 0b111 {
+		t.Errorf("%+v, steady %v, in use %b", r, steady, s.InUse())
+	}
+	if last := y[len(y)-mics:]; last[0] != 0 || last[1] != 0 {
+		t.Errorf("pauses came out as %v", last[:2])
+	}
+}
+
 func TestSilenceIsNotAFaultAndStaysSilent(t *testing.T) {
 	t.Parallel()
 	x := span(span(tones(6), 0, 6, addOffset), 2, 6, func(f []float32) { clear(f) })
@@ -206,7 +245,7 @@ func TestSurveySaysWhetherOneConditioningServesATake(t *testing.T) {
 		"a needed channel dies":    {span(tones(6), 3, 6, kill), 3, 0b010, false},
 		"a channel is always dead": {span(tones(6), 0, 6, kill), 3, 0b010, true},
 		"a constant offset":        {span(tones(6), 0, 6, addOffset), 3, 0, true},
-		"the offset jumps":         {span(tones(6), 3, 6, addOffset), 3, 0, false},
+		"the offset jumps":         {span(tones(6), 3, 6, addOffset), 3, 0, true},
 	} {
 		s := NewSurvey(rate, mics)
 		run(s.Conditioner, c.x)

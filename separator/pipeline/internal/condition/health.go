@@ -34,6 +34,7 @@ type channel struct {
 	changes  int  // runs that have ended, up to soundedChanges
 	apart    int  // histories in which its level followed no other channel's, less those in which it did
 	track    bool // it has sounded, and has mostly been apart
+	gated    bool // its silence is a pause, however long
 	mayPause bool // it is a track, or may prove one
 
 	fault    fault // for which it is left out
@@ -53,7 +54,7 @@ func (c *channel) vote(apart bool) {
 	} else {
 		c.apart = max(c.apart-1, -mostVotes)
 	}
-	c.track = c.hasSounded() && c.apart > 0
+	c.track = c.gated || c.hasSounded() && c.apart > 0
 }
 
 // health finds faulty channels. It sees only ticks in which some channel has
@@ -63,6 +64,7 @@ type health struct {
 	history  *history
 	balance  balance
 	mono     mono
+	turns    turnTaking
 	onTrial  int // the channel last tried as a processed one
 	loud     float64
 
@@ -100,6 +102,11 @@ func (h *health) judge(planes [][]float32, sums []moments, on separator.MicSet) 
 		}
 	}
 	h.listen(live)
+	h.turns.add(h.channels, on&^h.noisy)
+	for mic := range each(h.turns.gated) {
+		c := &h.channels[mic]
+		c.gated, c.track, c.mayPause = true, true, true
+	}
 	loudest := 0.0
 	for mic := range each(on &^ h.noisy) {
 		loudest = max(loudest, h.channels[mic].energy)
@@ -152,6 +159,8 @@ func (h *health) listen(live separator.MicSet) {
 
 func (h *health) diagnose(mic int, loudest float64) fault {
 	switch c := &h.channels[mic]; {
+	case c.gated && c.energy <= gatedBelow*loudest:
+		return none
 	case c.deaf != none && c.fault != dead:
 		return c.deaf
 	case c.deaf != none || c.energy <= deadBelow*loudest || c.fault == dead && c.energy <= aliveAbove*h.loud:
@@ -198,7 +207,7 @@ func (c *channel) ticksToBelieve(seen fault) int {
 
 // conclude sums up the channels. It does not report faults that may yet pass in a moment.
 func (h *health) conclude() {
-	h.leftOut, h.muted, h.report = 0, 0, Report{Mono: h.mono.is}
+	h.leftOut, h.muted, h.report = 0, 0, Report{Mono: h.mono.is, Gated: h.turns.gated}
 	h.crackling = 0
 	for mic := range h.channels {
 		c := &h.channels[mic]

@@ -16,6 +16,9 @@ const (
 	smallestStep  = 0.02
 	jumpShare     = 0.3 // of that level: a step that would spoil a whole take's statistics
 	levelPerSpan  = 0.98
+
+	// The offset wanders after so many steps of wanderShare of that level, which are forgotten in half a minute.
+	wanderSteps, wanderShare, stepsPerSpan = 3.5, 0.1, 0.993
 )
 
 // offset is each channel's DC: the mean of all frames so far, until that
@@ -27,8 +30,12 @@ type offset struct {
 	begun         bool // whether there has been a frame to take the mean from
 	fixed         bool // whether the mean is that of the whole take
 
+	wanders bool // the mean is left alone, and filter takes out the rest
+	filter  highPass
+
 	span     []moments
 	jumped   bool
+	steps    float64 // of late
 	ticks    int
 	lastMean []float64
 	level    []float64 // slowly falling peak of the spans' variance
@@ -38,6 +45,7 @@ func newOffset(rate, mics int) offset {
 	return offset{
 		memory: int64(offsetMemory * rate), mean: make([]float64, mics),
 		span: make([]moments, mics), lastMean: make([]float64, mics), level: make([]float64, mics),
+		filter: newHighPass(rate, mics),
 	}
 }
 
@@ -55,7 +63,7 @@ func (o *offset) begin(frames []float32) {
 // starts the means afresh when an offset has stepped, which so long a memory
 // would take minutes to follow.
 func (o *offset) endTick(sums []moments, tick, heard int) {
-	if o.fixed {
+	if o.fixed || o.wanders {
 		return
 	}
 	o.count = min(o.count+int64(heard), o.memory)
@@ -68,16 +76,21 @@ func (o *offset) endTick(sums []moments, tick, heard int) {
 		return
 	}
 	frames := float64(spanTicks * tick)
-	stepped := false
+	stepped, far := false, false
 	for mic, s := range o.span {
 		mean, power := s.sum/frames, s.squares/frames
 		o.level[mic] = max(o.level[mic]*levelPerSpan, power-mean*mean)
 		large := mean*mean > max(stepShare*stepShare*power, smallestStep*smallestStep*o.level[mic])
 		if large && math.Abs(mean-o.lastMean[mic]) < stepAgreement*math.Abs(mean) {
 			stepped = true
+			far = far || mean*mean > wanderShare*wanderShare*o.level[mic]
 			o.jumped = o.jumped || mean*mean > jumpShare*jumpShare*o.level[mic]
 		}
 		o.lastMean[mic] = mean
+	}
+	if o.steps *= stepsPerSpan; far {
+		o.steps++
+		o.wanders = o.steps > wanderSteps
 	}
 	if stepped {
 		for mic := range o.mean {

@@ -15,6 +15,8 @@ type Report struct {
 	// Tracks have sound of their own and pauses of their own, as a call's
 	// playback has. If one was Dead or Unplugged earlier, that was a pause.
 	Tracks separator.MicSet
+	// Gated are the Tracks that fall silent in turn: each has been 50 dB under another.
+	Gated separator.MicSet
 
 	Clipping   separator.MicSet
 	BadSamples int64

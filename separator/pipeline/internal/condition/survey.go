@@ -29,11 +29,11 @@ func NewSurvey(rate, mics int) Survey {
 }
 
 // Findings is what is wrong with the whole take. steady is false if one choice
-// of channels and one mean cannot serve all of it: a channel that fails for
-// only a part is needed to make up that many, or the offset jumps.
+// of channels cannot serve all of it: one that fails for only a part is needed
+// to make up that many.
 func (s Survey) Findings(needed int) (r Report, steady bool) {
 	r = Report{
-		Tracks: s.health.report.Tracks, Mono: s.health.report.Mono,
+		Tracks: s.health.report.Tracks, Gated: s.health.report.Gated, Mono: s.health.report.Mono,
 		Clipping: s.screen.clipped, BadSamples: s.screen.replaced,
 		Silent: !s.sounded, Sounded: s.sounded,
 	}
@@ -44,7 +44,7 @@ func (s Survey) Findings(needed int) (r Report, steady bool) {
 			partly = partly || share <= wholeShare || f == crackling
 		}
 	}
-	return r, !s.offset.jumped && (s.mics-r.LeftOut().Len() >= needed || !partly)
+	return r, s.mics-r.LeftOut().Len() >= needed || !partly
 }
 
 // chiefFault is the fault that a channel had longest, and the share of the
@@ -65,7 +65,7 @@ func (c *channel) chiefFault(ticks int64) (chief fault, share float64) {
 }
 
 // Pass makes a Conditioner for one more pass through the take. It subtracts
-// the take's mean and keeps to the given microphones.
+// the take's mean, or filters if that moves, and keeps to the given microphones.
 func (s Survey) Pass(use separator.MicSet) *Conditioner {
 	c := newUnwatched(s.rate, s.mics)
 	if s.health.everMuted { // bursts too rare to cost a channel its place are still muted
@@ -73,6 +73,6 @@ func (s Survey) Pass(use separator.MicSet) *Conditioner {
 	}
 	c.use, c.pinned = use, true
 	copy(c.offset.mean, s.offset.mean)
-	c.offset.begun, c.offset.fixed = true, true
+	c.offset.begun, c.offset.fixed, c.offset.wanders = true, true, s.offset.wanders || s.offset.jumped
 	return c
 }

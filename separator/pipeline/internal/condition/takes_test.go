@@ -158,6 +158,6 @@ func (o outcome) at(seconds float64) Report {
 }
 
 func faultsOf(r Report) Report {
-	r.Tracks, r.Sounded, r.Clipping = 0, false, 0
+	r.Tracks, r.Gated, r.Sounded, r.Clipping = 0, 0, false, 0
 	return r
 }

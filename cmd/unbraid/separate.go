@@ -101,6 +101,9 @@ func (c *separateCommand) open(ctx context.Context, files pipeline.Files) (run s
 		}
 		notef("%s began %.3f s %s %s, and its clock drifts by %+.1f ppm.", a.Path, a.Offset.Abs().Seconds(), order, files.Paths[0], a.Drift)
 	}
+	for _, jump := range run.Take.Jumps() {
+		notef("%v", jump)
+	}
 	run.warned = run.Take.Warnings()
 	warnAll(run.warned)
 	if !files.Sync && !files.Join && c.Input.Raw == "" && pipeline.NeedsSync(ctx, files.Paths) {
@@ -199,7 +202,13 @@ func (run separateRun) conclude(report pipeline.Report) separateResult {
 	}
 	r.Talkers, r.Clipped, r.Labels = talkersOf(report.Findings, report.Index, run.geometry, run.To.Names), report.Clipped, run.To.Labels
 	for _, a := range run.Take.Alignments() {
-		r.Sync = append(r.Sync, alignment{a.Path, a.Offset.Seconds(), a.Drift})
+		entry := alignment{a.Path, a.Offset.Seconds(), a.Drift, []jump{}}
+		for _, j := range run.Take.Jumps() {
+			if j.Path == a.Path {
+				entry.Jumps = append(entry.Jumps, jump{j.At.Seconds(), j.Lost.Seconds()})
+			}
+		}
+		r.Sync = append(r.Sync, entry)
 	}
 	for _, s := range report.Scores {
 		r.Scores = append(r.Scores, score{s.Reference + 1, s.Index, s.FinalIndex, s.SISDR, s.SISDRGain, s.SDR, s.SDRGain})
@@ -245,6 +254,12 @@ type alignment struct {
 	File   string  `json:"file"`
 	Offset float64 `json:"offset_seconds"`
 	Drift  float64 `json:"drift_ppm"`
+	Jumps  []jump  `json:"jumps"`
+}
+
+type jump struct {
+	At   float64 `json:"at_seconds"`
+	Lost float64 `json:"lost_seconds"`
 }
 
 type score struct {

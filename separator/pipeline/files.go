@@ -89,6 +89,7 @@ type opened struct {
 	reads      []fs.FileInfo
 	array      array.Array
 	alignments []Alignment
+	jumps      []Jump
 	spans      []span // for which each channel's recorder ran, with Sync
 }
 

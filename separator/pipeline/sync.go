@@ -26,6 +26,24 @@ type Alignment struct {
 // Alignments has an entry for each file after the first, if Files.Sync was set.
 func (t *Take) Alignments() []Alignment { return t.alignments }
 
+// Jump is a place where a recorder missed some sound, which Files.Sync follows.
+type Jump struct {
+	Path string        // of a file after the first
+	At   time.Duration // in the Take
+	Lost time.Duration // by that file, which is silent meanwhile; negative if by the first
+}
+
+// String is a sentence for the user.
+func (j Jump) String() string {
+	if j.Lost < 0 {
+		return fmt.Sprintf("At about %.1f s the first file misses %.3f s, so that much of %s is left out.", j.At.Seconds(), -j.Lost.Seconds(), j.Path)
+	}
+	return fmt.Sprintf("At about %.1f s %s misses %.3f s; silence stands in for it.", j.At.Seconds(), j.Path, j.Lost.Seconds())
+}
+
+// Jumps lists those of all files.
+func (t *Take) Jumps() []Jump { return t.jumps }
+
 // span is some frames of a Take.
 type span struct{ from, to int64 }
 
@@ -84,16 +102,20 @@ func (o *opened) synchronise(ctx context.Context, f Files) (audio.Source, error)
 	joined := &sideBySide{Seeker: first, parts: []audio.Seeker{first}, format: first.Format()}
 	for i, other := range o.files[1:] {
 		path := f.Paths[i+1]
-		a, err := clock.Measure(ctx, first, other)
+		a, jumps, err := clock.Measure(ctx, first, other)
 		if errors.Is(err, clock.ErrNoSharedSound) {
 			return nil, fmt.Errorf("cannot align %s to %s: %w. Check that they are recordings of the same event, or leave one out; the parts of one take need --join", path, f.Paths[0], err)
 		} else if err != nil {
 			return nil, fmt.Errorf("cannot align %s: %w", path, err)
 		}
 		o.alignments = append(o.alignments, Alignment{path, a.Offset, a.Drift})
-		joined.parts = append(joined.parts, clock.Follow(other, a, first.Format().Rate, first.Frames()))
+		joined.parts = append(joined.parts, clock.Follow(other, a, jumps, first.Format().Rate, first.Frames()))
 		joined.format.Channels += other.Format().Channels
-		ran := span{first.Format().Frames(a.Offset), first.Format().Frames(a.Offset + other.Format().Duration(other.Frames()))}
+		end := a.Offset + other.Format().Duration(other.Frames())
+		for _, j := range jumps {
+			o.jumps, end = append(o.jumps, Jump{path, j.At, j.Lost}), end+j.Lost
+		}
+		ran := span{first.Format().Frames(a.Offset), first.Format().Frames(end)}
 		o.spans = append(o.spans, slices.Repeat([]span{ran}, other.Format().Channels)...)
 	}
 	return joined, nil

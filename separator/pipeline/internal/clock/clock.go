@@ -33,26 +33,33 @@ const (
 	acousticDelay = 30 * time.Millisecond
 )
 
-// Measure finds the Alignment of other. Sound cannot tell an offset from the
-// time that it takes to reach each recorder, so the Offset is the one at which
-// the clearest source reaches both at once. It leaves both files at frame 0.
-func Measure(ctx context.Context, first, other audio.Seeker) (a Alignment, err error) {
+// Measure finds the Alignment of other, and the jumps that follow. Sound cannot tell an
+// offset from the time that it takes to reach each recorder, so the Offset is the one at
+// which the clearest source reaches both at once. It leaves both files at frame 0.
+func Measure(ctx context.Context, first, other audio.Seeker) (a Alignment, jumps []Jump, err error) {
 	defer func() { err = cmp.Or(err, first.SeekFrame(0), other.SeekFrame(0)) }()
 	p, err := newPair(ctx, first, other)
 	if err != nil {
-		return a, err
+		return a, nil, err
 	}
 	found, err := p.search(searched)
 	if err != nil {
-		return a, err
+		return a, nil, err
 	}
 	if a, err = p.refine(found); err != nil {
-		return a, err
+		return a, nil, err
+	}
+	if found.Alignment, p.jumps, err = p.followJumps(a); err == nil && found.Alignment != a || len(p.jumps) > 0 {
+		a, err = p.refine(found)
 	}
 	// A whole number of frames lets Follow copy a file that does not drift.
 	rate := float64(first.Format().Rate)
-	a.Offset = duration(math.Round(a.Offset.Seconds()*rate) / rate)
-	return a, nil
+	whole := func(d time.Duration) time.Duration { return duration(math.Round(d.Seconds()*rate) / rate) }
+	for i, j := range p.jumps {
+		p.jumps[i].Lost = whole(j.Lost)
+	}
+	a.Offset = whole(a.Offset)
+	return a, p.jumps, err
 }
 
 // Differs reports whether two files seem not to share a clock, from a look at

@@ -95,8 +95,8 @@ func babble(seed uint64, t float64) float64 {
 
 func check(t *testing.T, name string, first, other *recorder, drift float64) {
 	t.Helper()
-	got, err := Measure(t.Context(), first, other)
-	if err != nil || (got.Offset-other.Offset).Abs() > 4*time.Millisecond || math.Abs(got.Drift-other.Drift) > drift {
+	got, jumps, err := Measure(t.Context(), first, other)
+	if err != nil || len(jumps) > 0 || (got.Offset-other.Offset).Abs() > 4*time.Millisecond || math.Abs(got.Drift-other.Drift) > drift {
 		t.Errorf("%s: %+v, want %+v; error %v", name, got, other.Alignment, err)
 	}
 	if first.at != 0 || other.at != 0 {
@@ -171,7 +171,7 @@ func TestFilesThatShareNoSoundAreRefused(t *testing.T) {
 		"silence":       record(func(int, float64) float64 { return 0 }, 2, rate, 14, Alignment{}),
 		"empty":         record(microphone(talk(), 1), 2, rate, 0, Alignment{}),
 	} {
-		if a, err := Measure(t.Context(), first, other); !errors.Is(err, ErrNoSharedSound) {
+		if a, _, err := Measure(t.Context(), first, other); !errors.Is(err, ErrNoSharedSound) {
 			t.Errorf("%s: %+v, error %v", name, a, err)
 		}
 	}
@@ -182,7 +182,7 @@ func TestMeasureStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	first, other := longTake(3600, Alignment{})
-	if _, err := Measure(ctx, first, other); !errors.Is(err, context.Canceled) {
+	if _, _, err := Measure(ctx, first, other); !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v", err)
 	}
 }
@@ -227,7 +227,7 @@ func TestFollowGivesTheSoundOnTheFirstClock(t *testing.T) {
 	t.Parallel()
 	for _, otherRate := range []int{rate, 14700, 44100} {
 		a := Alignment{500 * time.Millisecond, -137}
-		got := readAll(t, Follow(record(tones, 2, otherRate, 1, a), a, rate, 2*rate))
+		got := readAll(t, Follow(record(tones, 2, otherRate, 1, a), a, nil, rate, 2*rate))
 		for i, v := range got {
 			want, at := 0.0, float64(i/2)/rate
 			if edge := 0.5 - math.Abs(at-1); math.Abs(edge) < 0.01 {
@@ -245,7 +245,7 @@ func TestFollowGivesTheSoundOnTheFirstClock(t *testing.T) {
 func TestFollowLetsNothingAlias(t *testing.T) {
 	t.Parallel()
 	high := func(_ int, t float64) float64 { return math.Sin(2 * math.Pi * 8400 * t) }
-	if top := slices.Max(readAll(t, Follow(record(high, 1, 48000, 1, Alignment{}), Alignment{}, rate, rate))[100 : rate-100]); top > 1e-3 {
+	if top := slices.Max(readAll(t, Follow(record(high, 1, 48000, 1, Alignment{}), Alignment{}, nil, rate, rate))[100 : rate-100]); top > 1e-3 {
 		t.Errorf("a tone above half the rate comes out at %g", top)
 	}
 }
@@ -254,7 +254,7 @@ func TestFollowCopiesAFileThatOnlyStartsEarlier(t *testing.T) {
 	t.Parallel()
 	in := record(tones, 2, 44100, 1, Alignment{})
 	want := readAll(t, in)[2*1001:]
-	if got := readAll(t, Follow(in, Alignment{Offset: duration(-1001.0 / 44100)}, 44100, 44100-1001)); !slices.Equal(got, want) {
+	if got := readAll(t, Follow(in, Alignment{Offset: duration(-1001.0 / 44100)}, nil, 44100, 44100-1001)); !slices.Equal(got, want) {
 		t.Error("the samples changed")
 	}
 }
@@ -262,7 +262,7 @@ func TestFollowCopiesAFileThatOnlyStartsEarlier(t *testing.T) {
 func TestFollowIsTheSameHoweverItIsRead(t *testing.T) {
 	t.Parallel()
 	a, rng := Alignment{100 * time.Millisecond, 77}, rand.New(rand.NewPCG(1, 2))
-	f := Follow(record(tones, 2, 22050, 1, a), a, rate, 2*rate)
+	f := Follow(record(tones, 2, 22050, 1, a), a, nil, rate, 2*rate)
 	want := readAll(t, f)
 	for range 50 {
 		at, got := rng.IntN(2*rate-500), make([]float32, 2+2*rng.IntN(500))
@@ -277,7 +277,7 @@ func TestFollowIsTheSameHoweverItIsRead(t *testing.T) {
 
 func TestFollowKeepsItsMemoryFlat(t *testing.T) {
 	a := Alignment{Drift: 50}
-	f, x := Follow(record(func(_ int, t float64) float64 { return t }, 1, rate, 60, a), a, rate, 60*rate), make([]float32, rate)
+	f, x := Follow(record(func(_ int, t float64) float64 { return t }, 1, rate, 60, a), a, nil, rate, 60*rate), make([]float32, rate)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	for range 60 {
@@ -293,7 +293,7 @@ func TestFollowKeepsItsMemoryFlat(t *testing.T) {
 func BenchmarkMeasure(b *testing.B) {
 	first, other := longTake(3600, Alignment{4 * time.Minute, 150})
 	for b.Loop() {
-		if _, err := Measure(b.Context(), first, other); err != nil {
+		if _, _, err := Measure(b.Context(), first, other); err != nil {
 			b.Fatal(err)
 		}
 	}

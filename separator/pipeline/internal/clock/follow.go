@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"unbraid/audio"
 	"unbraid/separator/pipeline/internal/sinc"
@@ -20,18 +21,19 @@ const (
 // Follow gives other on the first file's clock, at that rate and of that many
 // frames. It is silent where other was not recording. The result is the same
 // however it is read or sought.
-func Follow(other audio.Seeker, a Alignment, rate int, frames int64) audio.Seeker {
+func Follow(other audio.Seeker, a Alignment, jumps []Jump, rate int, frames int64) audio.Seeker {
 	f := newFollower(other, rate, frames, zeroCrossings)
-	f.align(a)
+	f.align(a, jumps)
 	return f
 }
 
 // follower reads a file through a windowed-sinc filter.
 type follower struct {
-	in          audio.Seeker
-	format      audio.Format
-	frames      int64
-	start, step float64 // frame n is at start + n·step in the input
+	in     audio.Seeker
+	format audio.Format
+	frames int64
+	step   float64 // of the input, per frame
+	pieces []piece // in order; the first has no start and the last no end
 
 	filter sinc.Filter
 
@@ -40,6 +42,12 @@ type follower struct {
 	first  int64
 	inAt   int64 // the input's next frame; -1 if that is not known
 	chunk  []float32
+}
+
+// piece is the frames between two jumps. Frame n is at start + n·step in the input.
+type piece struct {
+	from, to int64
+	start    float64
 }
 
 func newFollower(in audio.Seeker, rate int, frames int64, crossings int) *follower {
@@ -52,11 +60,21 @@ func newFollower(in audio.Seeker, rate int, frames int64, crossings int) *follow
 	return f
 }
 
-func (f *follower) align(a Alignment) {
+func (f *follower) align(a Alignment, jumps []Jump) {
 	perSecond := float64(f.in.Format().Rate) * (1 + a.Drift*ppm)
-	f.start, f.step = -a.Offset.Seconds()*perSecond, perSecond/float64(f.format.Rate)
-	if whole := math.Round(f.start); math.Abs(f.start-whole) < 1e-3 { // a Duration has whole nanoseconds
-		f.start = whole
+	f.step, f.pieces = perSecond/float64(f.format.Rate), nil
+	add := func(from int64) {
+		start := -a.Offset.Seconds() * perSecond
+		if whole := math.Round(start); math.Abs(start-whole) < 1e-3 { // a Duration has whole nanoseconds
+			start = whole
+		}
+		f.pieces = append(f.pieces, piece{from, math.MaxInt64, start})
+	}
+	add(math.MinInt64)
+	for _, j := range jumps {
+		f.pieces[len(f.pieces)-1].to = f.format.Frames(j.At)
+		a.Offset += j.Lost
+		add(f.format.Frames(j.At + max(0, j.Lost)))
 	}
 }
 
@@ -79,8 +97,16 @@ func (f *follower) Read(dst []float32) (int, error) {
 	} else if frames == 0 {
 		return 0, io.ErrShortBuffer
 	}
+	p := f.pieces[slices.IndexFunc(f.pieces, func(p piece) bool { return p.to > f.next })]
+	if f.next < p.from {
+		frames = int(min(int64(frames), p.from-f.next))
+		clear(dst[:frames*f.format.Channels])
+		f.next += int64(frames)
+		return frames, nil
+	}
+	frames = int(min(int64(frames), p.to-f.next))
 	for n := range frames {
-		first, fraction := f.filter.Place(f.start + float64(f.next+int64(n))*f.step)
+		first, fraction := f.filter.Place(p.start + float64(f.next+int64(n))*f.step)
 		if first < f.first || first+int64(f.filter.Taps) > f.first+int64(len(f.planes[0])) {
 			if err := f.fill(first); err != nil {
 				return 0, err

@@ -107,8 +107,13 @@ func bestOf(score func(float64) float64, centre, step, steps float64) float64 {
 // peak is the lag in samples at which the sum along a slope is largest, and
 // whether it stands clear of chance.
 func (s *stack) peak(slope float64) (lag float64, clear bool) {
-	const fine = 4
 	s.agreement(slope)
+	return s.top()
+}
+
+// top is peak for the sum as it is.
+func (s *stack) top() (lag float64, clear bool) {
+	const fine = 4
 	padded := make([]complex128, fine*lags/2+1)
 	copy(padded, s.sum)
 	sizes := fourier.NewFFT(fine*lags).Sequence(nil, padded)

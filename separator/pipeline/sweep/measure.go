@@ -4,12 +4,15 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"unbraid/separator"
 	"unbraid/separator/metric"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/pipeline/internal/chain"
 )
+
+const partialPeriod = 250 * time.Millisecond
 
 // pointRatio is that of the times of two neighbours on a curve.
 const pointRatio = 1.02
@@ -165,8 +168,8 @@ func (g *gauge) index(output int) float64 {
 }
 
 // measure makes one run.
-func measure(ctx context.Context, s *Sound, p separator.Params, score, withStages bool) (Result, error) {
-	if !score || s.references == nil {
+func (job Job) measure(ctx context.Context, s *Sound, p separator.Params, withStages bool) (Result, error) {
+	if !job.Score || s.references == nil {
 		p.Denoise = false // the curve is of the method's own outputs
 	}
 	r, err := newReplay(s, p)
@@ -174,7 +177,7 @@ func measure(ctx context.Context, s *Sound, p separator.Params, score, withStage
 		return Result{}, err
 	}
 	defer r.Close()
-	g := newGauge(r, p, score)
+	g := newGauge(r, p, job.Score)
 	defer g.release()
 	points := s.points()
 	result := Result{Starts: 1, Outputs: make([]Output, r.width), from: s.Remixed.Seconds()}
@@ -182,6 +185,7 @@ func measure(ctx context.Context, s *Sound, p separator.Params, score, withStage
 	if withStages && p.Controls().B {
 		stages = newStageLog(s, len(points))
 	}
+	told := time.Now()
 	for point, frame := range points {
 		if err := g.advance(ctx, frame); err != nil {
 			return Result{}, err
@@ -194,6 +198,10 @@ func measure(ctx context.Context, s *Sound, p separator.Params, score, withStage
 		if stages != nil {
 			r.Filter(&g.filter)
 			stages.note(point, frame, &g.filter, &g.status)
+		}
+		if job.Partial != nil && time.Since(told) > partialPeriod {
+			told = time.Now()
+			job.Partial(Result{Seconds: result.Seconds, Outputs: slices.Clone(result.Outputs[:r.State().Sources])})
 		}
 	}
 	state := r.State()

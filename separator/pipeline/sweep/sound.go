@@ -45,8 +45,8 @@ type Sound struct {
 // Duration is the length of the sound.
 func (s *Sound) Duration() time.Duration { return s.Format.Duration(int64(s.frames())) }
 
-// Mics is the interleaved microphones, which the caller must not change.
-func (s *Sound) Mics() []float32 { return s.mics }
+// Delays reports whether the microphones hear the delays of a room.
+func (s *Sound) Delays() bool { return s.delays }
 
 func (s *Sound) frames() int { return len(s.mics) / s.Format.Channels }
 

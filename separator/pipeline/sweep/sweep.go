@@ -38,6 +38,9 @@ type Job struct {
 	// Progress, if set, gets a setting's result so far after each of its runs.
 	// Calls do not overlap, and a Result does not change afterwards.
 	Progress func(setting int, r Result)
+	// Partial, if set, gets the curves so far of a run that takes long, with no
+	// figures, a few times a second. Calls for different runs may overlap.
+	Partial func(r Result)
 }
 
 // CheckSize says why a Job of that size is refused, or returns nil.
@@ -70,7 +73,7 @@ func Run(ctx context.Context, job Job) ([]Result, error) {
 		if err != nil {
 			return err
 		}
-		one, err := measure(ctx, sound, job.Settings[setting], job.Score, job.Stages && start == 0)
+		one, err := job.measure(ctx, sound, job.Settings[setting], job.Stages && start == 0)
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"unbraid/separator"
@@ -39,8 +40,8 @@ type Request struct {
 type Curve struct {
 	Tuning preset.Preset
 	Params separator.Params // Tuning as it was fitted to the sound
-	// Result has no Seconds before the first replay. While Stale it is of an
-	// earlier tuning or sound, which is better to look at than nothing.
+	// Result has no Seconds before the first replay. While Stale it is a part,
+	// or of an earlier tuning or sound, which is better to look at than nothing.
 	Result sweep.Result
 	Stale  bool
 	Err    error
@@ -66,19 +67,14 @@ type Bench struct {
 
 // Pin keeps a tuning, and makes it A. The oldest pin may have to go.
 func (b *Bench) Pin(tuning preset.Preset) {
-	same := func(c *Curve) bool { return c.Params.Method != "" && describe(c.Tuning) == describe(tuning) }
+	same := func(c *Curve) bool { return reflect.DeepEqual(c.Tuning, tuning) }
 	if i := slices.IndexFunc(b.Pins, same); i >= 0 {
 		b.A = b.Pins[i]
 		return
 	}
 	b.A = &Curve{Tuning: tuning}
-	if describe(b.B.Tuning) == describe(tuning) {
-		*b.A = b.B // no need to replay it again
-	}
 	b.Pins = append(b.Pins[max(len(b.Pins)+1-MostPins, 0):], b.A)
 }
-
-func describe(tuning preset.Preset) string { return fmt.Sprint(tuning) }
 
 // Unpin lets a pin go.
 func (b *Bench) Unpin(pin *Curve) {
@@ -123,7 +119,12 @@ func (b *Bench) next(r Request) task {
 	}
 	for _, c := range curves {
 		c.Params = r.Source.Fit(c.Tuning, b.Sound).WithDefaults(b.Sound.Format.Rate)
-		c.Stale = c.replayed != b.replayKey(c.Params, r.Starts)
+		key := b.replayKey(c.Params, r.Starts)
+		twin := func(other *Curve) bool { return other.replayed == key && other.averaged }
+		if i := slices.IndexFunc(curves, twin); i >= 0 {
+			c.Result, c.Err, c.replayed, c.averaged = curves[i].Result, curves[i].Err, key, true
+		}
+		c.Stale = c.replayed != key
 	}
 	b.fitMap()
 	if i := slices.IndexFunc(curves, func(c *Curve) bool { return c.Stale }); i >= 0 {
@@ -160,6 +161,8 @@ func (b *Bench) replay(c *Curve, r Request, starts int) task {
 	return task{fmt.Sprintf("replay %p %s %d", c, key, starts), func(ctx context.Context, post func(func())) {
 		if starts > 1 {
 			job.Progress = func(_ int, result sweep.Result) { post(func() { c.Result = result }) }
+		} else {
+			job.Partial = func(result sweep.Result) { post(func() { c.Result, c.replayed = result, "" }) }
 		}
 		results, err := sweep.Run(ctx, job)
 		post(func() {

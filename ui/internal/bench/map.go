@@ -53,11 +53,8 @@ func (b *Bench) fitMap() {
 	if key == b.Map.key {
 		return
 	}
-	if b.Map = (Map{}); b.B.Stale {
-		return // its size depends on the method that auto chooses
-	}
 	steps := mapSteps
-	if b.B.Result.Method == separator.Room {
+	if base.Method == separator.Room || base.Method == separator.Auto && b.Sound.Delays() {
 		steps = roomMapSteps
 	}
 	b.Map = Map{Grid: b.Sound.Grid(base, steps), key: key}

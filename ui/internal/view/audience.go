@@ -109,7 +109,7 @@ func (a *audience) show() {
 	a.voiceTitle.SetColour(a.talkerColour(shown))
 	db, held := d.Reading(shown)
 	a.indexTitle.SetText("Leakage of the others, " + strings.ToLower(desk.KindName(d.Snapshot.IndexKind)))
-	a.index.SetText(decibels(db))
+	a.index.SetText(either(math.IsNaN(db), "none yet", decibels(db)))
 	a.index.SetColour(either(held || math.IsNaN(db), look.Disabled, look.Output(shown)))
 	notice, _ := d.Notice()
 	a.warning.SetText(either(notice.Level > desk.Info, notice.Text, either(d.Running(), "A or Esc leaves this view.", "Stopped. Space starts; A or Esc leaves this view.")))

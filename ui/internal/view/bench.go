@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
+	"unbraid/separator/pipeline"
 	"unbraid/separator/pipeline/sweep"
 	"unbraid/ui/internal/desk"
 	"unbraid/ui/internal/kit"
@@ -26,8 +27,8 @@ type benchView struct {
 	tabs   []page
 	tab    int
 
-	linear bool // the time axis
-	picked int  // the output on show, from 1; 0 is their mean, and -1 leaves it to the method
+	linear, flipped bool // the time axis; whether the user has chosen the other one
+	picked          int  // the output on show, from 1; 0 is their mean, and -1 leaves it to the method
 }
 
 const mapTab = 0
@@ -57,7 +58,7 @@ func (b *benchView) experiments() fyne.CanvasObject {
 	for _, e := range desk.Experiments() {
 		key := kit.NewKey(e.Title, nil, func() {
 			b.desk.Try(e)
-			b.linear, b.picked = b.desk.BenchOptions.RemixHalfway, e.Output
+			b.flipped, b.picked = false, e.Output
 		})
 		outcome := kit.NewText(e.Outcome, look.BodyText, look.Muted)
 		outcome.Elastic = true
@@ -79,6 +80,7 @@ func (b *benchView) show() {
 		o.Map = !o.Map
 		b.desk.SetBenchOptions(o)
 	}
+	b.linear = b.suitsLinear() != b.flipped
 	b.curves.show()
 	for i, tab := range b.tabs {
 		tab.tab.SetLit(i == b.tab)
@@ -87,6 +89,12 @@ func (b *benchView) show() {
 	b.reveal(b.tab == mapTab, b.grid.tools)
 	b.reveal(b.stages.object.Visible(), b.stages.tools)
 	b.tabs[b.tab].show()
+}
+
+// suitsLinear reports whether little happens in the first second, which would fill most of a logarithmic axis.
+func (b *benchView) suitsLinear() bool {
+	s := b.desk.Bench.Sound
+	return s != nil && (s.Delays() || s.Remixed > 0 || s.Kind == pipeline.Estimated)
 }
 
 // timeAxis is in seconds, or in their logarithm.

@@ -54,7 +54,7 @@ func newCurves(b *benchView) *curves {
 	c := &curves{
 		benchView: b, kind: kit.NewCaption(""), note: newNote(),
 		which: kit.NewPicker("", func(i int) { b.picked = i; d.Changed() }),
-		scale: kit.NewChoice("Log time", func() { b.linear = !b.linear; d.Changed() }),
+		scale: kit.NewChoice("Log time", func() { b.flipped = !b.flipped; d.Changed() }),
 		hear:  kit.NewKey("Hear A, B", theme.VolumeUpIcon(), d.SwitchSides),
 	}
 	c.chart = kit.NewChart(b.timeLabel, decibels, c.draw)

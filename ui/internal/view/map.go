@@ -70,7 +70,7 @@ func newTalkerMap(v *View, large bool) *talkerMap {
 func (m *talkerMap) radius() float32 {
 	size := m.scope.Size()
 	if m.large {
-		return min(0.25*size.Width, 0.34*size.Height)
+		return min(0.26*size.Width, 0.34*size.Height)
 	}
 	return max(min(size.Width, size.Height)/2-ticksHeight, 1) / (1 + talkerSize)
 }
@@ -125,12 +125,16 @@ func (m *talkerMap) layOutLarge(size fyne.Size) {
 		l, at, out := m.labels[i], m.at(s.azimuth, 1), m.at(s.azimuth, 1+1.4*talkerSize)
 		put(l.number, at.X-height, at.Y, 2*height, 0.8)
 		sin, cos := math.Sincos(s.azimuth * math.Pi / 180)
-		width := min(fyne.MeasureText(l.name.String(), float32(int(0.8*height)), fyne.TextStyle{Bold: true}).Width+2, size.Width/3)
-		// The name slides from above the talker to beside them.
-		side := float32(min(max(3*cos, -1), 1))
-		left := out.X - width*(1-side)/2
-		right := min(left+width, size.Width)
-		put(l.name, max(left, 0), out.Y-float32(sin)*height/2, right-max(left, 0), 0.8)
+		// The name slides from above the talker to beside them, and a long one is set smaller.
+		before := (1 - float32(min(max(3*cos, -1), 1))) / 2
+		const margin, usual, least = 4, 0.8, 0.5
+		room := min((out.X-margin)/before, (size.Width-out.X-margin)/(1-before), size.Width/3)
+		widthAt := func(share float32) float32 {
+			return fyne.MeasureText(l.name.String(), float32(int(share*height)), fyne.TextStyle{Bold: true}).Width + 2
+		}
+		share := min(max(usual*room/widthAt(usual), least), usual)
+		width := min(widthAt(share), room)
+		put(l.name, out.X-before*width, out.Y-float32(sin)*height/2, width, share)
 	}
 }
 

@@ -21,10 +21,15 @@ func checkDisplay() (err error) {
 	if err := glfw.Init(); err != nil {
 		return err
 	}
-	defer glfw.Terminate()
 	glfw.WindowHint(glfw.Visible, glfw.False)
-	if _, err := glfw.CreateWindow(1, 1, "", nil, nil); err != nil {
+	window, err := glfw.CreateWindow(1, 1, "", nil, nil)
+	if err != nil {
+		glfw.Terminate()
 		return fmt.Errorf("the screen has no OpenGL (on Debian or Ubuntu, install libgl1-mesa-dri): %w", err)
 	}
+	// The connection stays open for Fyne: an X server resets when its last
+	// client leaves, and refuses the next one meanwhile.
+	window.Destroy()
+	glfw.DefaultWindowHints()
 	return nil
 }

@@ -94,9 +94,10 @@ func (v *View) typedRune(r rune) {
 	case '?':
 		v.showKeys()
 	default:
-		if d.Page == desk.BenchPage {
+		switch d.Page {
+		case desk.BenchPage:
 			v.bench.typedRune(r)
-		} else if d.Page == desk.ReviewPage {
+		case desk.ReviewPage:
 			v.review.typedRune(r)
 		}
 	}

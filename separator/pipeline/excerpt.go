@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"unbraid/audio"
 )
 
 // Excerpt reads up to so many frames of a Take into memory, from a frame on.
@@ -39,4 +41,16 @@ func (t *Take) Excerpt(ctx context.Context, from, frames int64) (mics, reference
 		references = make([]float32, read*t.references.Format().Channels)
 		return mics, references, t.readReferences(references, read)
 	}
+}
+
+// WithReferences is a Take of the same microphones with other references, which
+// the caller closes. It saves opening slow files again. One of the two Takes is
+// used at a time, and t stays open meanwhile.
+func (t *Take) WithReferences(references audio.Source) (*Take, error) {
+	other, err := NewTake(t.mics, references, t.picker.channels)
+	if err != nil {
+		return nil, err
+	}
+	other.opened, other.files = t.opened, nil
+	return other, other.seek(0)
 }

@@ -152,6 +152,7 @@ func (d *Desk) Close() error {
 	d.Changed = func() {}
 	d.notices.list = nil
 	d.Stop()
+	d.starts++ // so that no late answer starts anything
 	d.Bench.Clear()
 	d.leaveResult()
 	d.dropVirtualMic()

@@ -49,7 +49,7 @@ func Experiments() []Experiment {
 			demo: "voices", tunings: []separator.Params{dlp, withMemory(dlp, 500*time.Millisecond)}, options: BenchOptions{RemixHalfway: true},
 		},
 		{
-			Title: "A short memory in a room", Outcome: "With 1 s, separation is shallower while the talkers keep still.",
+			Title: "A short memory in a room", Outcome: "With 1 s, separation is shallower.",
 			demo: "room", tunings: []separator.Params{room, withMemory(room, time.Second)},
 		},
 		{

@@ -23,10 +23,18 @@ type separated struct {
 	turns  []pipeline.Turn
 	found  separator.Status
 
+	source   run // the take, open; only background jobs use it
+	sourceID string
+
 	outlines     map[string]*result.Outline // by person's key
 	outlining    context.Context
 	endOutlining context.CancelFunc
 	drawing      bool // an outline was not whole at the last Poll
+}
+
+func (s *separated) closeSource() {
+	_ = s.source.closeStreams() // it was only read
+	s.source, s.sourceID = run{}, ""
 }
 
 // Chore is work on a result that takes a while.
@@ -115,13 +123,14 @@ func (d *Desk) show(r result.Result) {
 	d.Changed()
 }
 
-// leaveResult keeps it on the disk, and in the set-up.
+// leaveResult follows Stop. The result stays on the disk, and in the set-up.
 func (d *Desk) leaveResult() {
 	if d.Chore != nil {
 		d.Chore.Cancel()
 	}
-	if d.Separated() {
-		d.separated.endOutlining()
+	if s := d.separated; s != nil {
+		s.endOutlining()
+		d.background(func() func() { s.closeSource(); return nil })
 	}
 	if d.separated, d.Region = nil, (Span{}); d.Page == ReviewPage {
 		d.Page = SignalsPage

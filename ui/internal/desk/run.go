@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"unbraid/audio"
+	"unbraid/audio/file"
 	"unbraid/audio/scene"
 	"unbraid/separator"
 	"unbraid/separator/array"
@@ -23,8 +25,9 @@ type run struct {
 	capture   Capture
 	take      *pipeline.Take
 	demo      *scene.Demo
-	separated *separated // whose files are the outputs, or nil
-	speaker   Speaker    // nil if there is none
+	separated *separated   // whose files are the outputs, or nil
+	people    *file.Reader // those files
+	speaker   Speaker      // nil if there is none
 
 	channels             []int       // those in use; nil is all
 	array                array.Array // where they are, if it has Mics
@@ -44,10 +47,12 @@ type run struct {
 // result it plays that instead.
 func openRun(ctx context.Context, hardware Hardware, setup settings.Setup, result *separated) (*run, error) {
 	r := &run{separated: result}
+	var err error
 	if result != nil {
-		setup.Files.References = result.folder.Paths()
+		err = r.openResult(ctx, setup)
+	} else {
+		err = r.openSource(ctx, hardware, setup)
 	}
-	err := r.openSource(ctx, hardware, setup)
 	if err == nil {
 		err = r.startSession(hardware, setup)
 	}
@@ -55,6 +60,25 @@ func openRun(ctx context.Context, hardware Hardware, setup settings.Setup, resul
 		return nil, errors.Join(err, r.closeStreams())
 	}
 	return r, nil
+}
+
+// openResult keeps the take open from run to run: each edit starts a new one,
+// and a long compressed file takes many seconds to open.
+func (r *run) openResult(ctx context.Context, setup settings.Setup) (err error) {
+	s := r.separated
+	setup.Files.References = nil
+	if id := fmt.Sprint(setup.Files); s.sourceID != id {
+		s.closeSource()
+		if err := s.source.openSource(ctx, nil, setup); err != nil {
+			return err
+		}
+		s.sourceID = id
+	}
+	r.format, r.channels, r.array, r.arrayErr = s.source.format, s.source.channels, s.source.array, s.source.arrayErr
+	if r.people, err = file.Open(s.folder.Paths()...); err == nil {
+		r.take, err = s.source.take.WithReferences(r.people)
+	}
+	return err
 }
 
 func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.Setup) (err error) {
@@ -77,7 +101,7 @@ func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.
 	}
 	if err == nil {
 		r.format, r.warnings = r.take.Format(), r.take.Warnings()
-		r.inParts = !setup.Files.Join && r.separated == nil && r.take.LooksLikeParts()
+		r.inParts = !setup.Files.Join && r.take.LooksLikeParts()
 	}
 	return err
 }
@@ -203,6 +227,9 @@ func (r *run) closeStreams() error {
 	}
 	if r.capture != nil {
 		errs = append(errs, r.capture.Close())
+	}
+	if r.people != nil {
+		errs = append(errs, r.people.Close())
 	}
 	if r.take != nil {
 		errs = append(errs, r.take.Close())

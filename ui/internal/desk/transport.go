@@ -25,7 +25,7 @@ func (d *Desk) Toggle() {
 
 // Start opens the chosen source and separates it from the beginning.
 func (d *Desk) Start() {
-	if d.editing {
+	if d.editing && d.Separated() {
 		return // it plays on by itself
 	}
 	if dir := d.Setup.Files.Result; d.Setup.Source == settings.Files && dir != "" && !d.Separated() {

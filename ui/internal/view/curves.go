@@ -118,7 +118,7 @@ func (c *curves) show() {
 	for i, row := range c.rows {
 		if c.reveal(i < len(c.shown) && b.Sound != nil, row.object); i < len(c.shown) && b.Sound != nil {
 			s := c.shown[i]
-			row.name.SetText(either(i == 0, "B  ", either(s.Curve == b.A, "A  ", "")) + c.describe(s.Params))
+			row.name.SetText(either(i == 0, "B  ", either(s.Curve == b.A, "A  ", "")) + c.describe(s.Curve))
 			row.figure.SetText(s.figures(at, over, d.BenchOptions.Mean))
 		}
 	}
@@ -175,8 +175,10 @@ func (c *curves) problem() string {
 }
 
 // describe names a tuning by its method, μ and β, and by whatever else sets it apart from the present one.
-func (c *curves) describe(p separator.Params) string {
-	controls, present := p.Controls(), c.desk.Bench.B.Params
+func (c *curves) describe(curve *bench.Curve) string {
+	p, present := curve.Params, c.desk.Bench.B.Params
+	controls := p.Controls()
+	controls.Mu = controls.Mu && (curve.Stale || curve.Result.Method != separator.GCCA) // which auto may choose
 	parts := []string{string(p.Method) + either(p.PaperRule && controls.PaperRule, " exact", "")}
 	add := func(applies bool, text string) {
 		if applies {

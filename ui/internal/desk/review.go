@@ -98,6 +98,8 @@ func (d *Desk) review(folder *result.Folder, r result.Result) {
 	s := &separated{folder: folder, outlines: map[string]*result.Outline{}}
 	s.outlining, s.endOutlining = context.WithCancel(context.Background())
 	d.separated, d.Setup.Files.Result, d.Page = s, folder.Dir, ReviewPage
+	d.Group = pipeline.Everyone
+	d.forgetAir()
 	d.show(r)
 	d.Start()
 }

@@ -59,10 +59,11 @@ func (d *Desk) found() *separator.Status {
 // followTalkers moves every talker on by so many seconds.
 func (d *Desk) followTalkers(seconds float64) {
 	s, found := &d.Snapshot, &d.found().Talkers
+	speaking := d.speaking()
 	for k := range s.Sources {
 		t := &d.Talkers[k]
 		t.Empty = !found[k].Heard
-		t.follow(seconds, s.Speaking[k] && !t.Empty, d.freshIndex(k))
+		t.follow(seconds, speaking[k] && !t.Empty, d.freshIndex(k))
 		if t.Located = d.Mapped() && !t.Empty; t.Located {
 			t.Direction, t.Located = d.Array.Locate(found[k])
 		}

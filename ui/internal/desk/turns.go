@@ -20,6 +20,18 @@ func (d *Desk) followTurns() {
 	d.shareTurns()
 }
 
+// speaking goes by a result's own turns, which were found with hindsight.
+func (d *Desk) speaking() (now [separator.MaxMics]bool) {
+	if !d.Separated() {
+		return d.Snapshot.Speaking
+	}
+	at := d.Position()
+	for _, turn := range d.Turns {
+		now[turn.Output] = now[turn.Output] || turn.Start <= at && at < turn.End
+	}
+	return now
+}
+
 func (d *Desk) shareTurns() {
 	var spoken [separator.MaxMics]time.Duration
 	var all time.Duration

@@ -39,8 +39,10 @@ func TestOneKeySeparatesAFileOfflineSavesItAndPlaysIt(t *testing.T) {
 	r.until("it plays", r.desk.Running)
 	r.press("o")
 	r.untilTold("Saved the sources")
-	r.until("the result plays", func() bool { return r.desk.Running() && r.desk.Snapshot.Position > testRate/2 })
-	r.press("v")
+	r.until("the result plays", r.desk.Running)
+	r.press("v1")
+	r.desk.SeekTime(0)
+	r.until("output 1 has played", func() bool { return r.desk.Snapshot.Position > testRate/2 })
 	r.want("Output 2")
 	if apart := r.studio.heardApart(); !r.desk.Separated() || !(apart > separatedDB) {
 		t.Errorf("the tones are heard %.0f dB apart", apart)

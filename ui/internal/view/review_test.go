@@ -67,13 +67,16 @@ func (r *rig) untilAt(seconds float64) {
 
 func TestAResultIsPausedSkippedZoomedAndLooped(t *testing.T) {
 	r, _ := reviewRig(t, 3, 4)
-	r.press(" ")
+	r.press(" 1")
 	right := func() { r.typedKey(&fyne.KeyEvent{Name: fyne.KeyRight}) }
 	right() // output 1's next turn
 	r.untilAt(9)
 	r.press("e")
 	right()
 	r.untilAt(12)
+	if now := r.desk.Talkers; !now[1].Speaking() || now[2].Speaking() {
+		t.Errorf("at 12 s the talkers are %+v", now[:3])
+	}
 	r.press(",")
 	r.untilAt(9)
 	r.press("zz")
@@ -148,6 +151,17 @@ func TestExportWritesANewFolderAndOpensIt(t *testing.T) {
 	r.tap("Open the folder")
 	if names := namesIn(t, opened); !slices.Equal(names, []string{"talk-mix.wav", "talk.json"}) {
 		t.Errorf("%s has %q", opened, names)
+	}
+}
+
+func TestSixteenPeopleOnTwoMicrophonesFitAndAreHeard(t *testing.T) {
+	r, _ := reviewRig(t, 16, 1)
+	r.want("Output 16")
+	r.press("v1")
+	r.typedKey(&fyne.KeyEvent{Name: fyne.KeyUp})
+	r.until("the last has a waveform", func() bool { return r.desk.Outputs.Channels[15].Waveform.Peak() > 0.1 })
+	if needed := r.root.MinSize(); !r.desk.Hears(15) || needed.Height > 660 {
+		t.Errorf("output %d is heard, and the window needs %v", r.desk.Chosen+1, needed)
 	}
 }
 

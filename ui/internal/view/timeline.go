@@ -15,9 +15,10 @@ import (
 )
 
 const (
-	ticksHeight = 17
-	shareWidth  = 38
-	timeSteps   = 4
+	ticksHeight    = 17
+	shareWidth     = 38
+	mostNamedLanes = 8
+	timeSteps      = 4
 )
 
 // timeline shows who spoke when: a lane for each output, under the outputs' scopes.
@@ -51,7 +52,10 @@ func newTimeline(v *View) *timeline {
 	return t
 }
 
-func (t *timeline) laneHeight() int { return either(t.lanes <= 4, 16, 13) }
+// laneHeight gives more than mostNamedLanes no more room than those.
+func (t *timeline) laneHeight() int {
+	return either(t.lanes <= 4, 16, 13*mostNamedLanes/max(t.lanes, mostNamedLanes))
+}
 
 // MinSize implements fyne.Layout.
 func (t *timeline) MinSize([]fyne.CanvasObject) fyne.Size {
@@ -82,7 +86,7 @@ func (t *timeline) show(lanes int) {
 	t.reveal(lanes > 0, t.object)
 	t.reveal(t.desk.CanSeek(), t.touch)
 	for k := range t.names {
-		t.reveal(k < lanes, t.names[k], t.shares[k])
+		t.reveal(k < lanes && lanes <= mostNamedLanes, t.names[k], t.shares[k])
 	}
 	for k := range lanes {
 		t.names[k].SetText(t.desk.Name(k))

@@ -32,6 +32,8 @@ type run struct {
 	channels             []int       // those in use; nil is all
 	array                array.Array // where they are, if it has Mics
 	demoSources          int         // 0 unless it is a demo with microphones enough for them
+	alignments           []pipeline.Alignment
+	jumps                []pipeline.Jump
 	warnings             []string
 	speakerErr, arrayErr error // sound runs in spite of these
 	recording            bool  // asked for, and not yet seen to end
@@ -101,6 +103,7 @@ func (r *run) openSource(ctx context.Context, hardware Hardware, setup settings.
 	}
 	if err == nil {
 		r.format, r.warnings = r.take.Format(), r.take.Warnings()
+		r.alignments, r.jumps = r.take.Alignments(), r.take.Jumps()
 		r.inParts = !setup.Files.Join && r.take.LooksLikeParts()
 	}
 	return err

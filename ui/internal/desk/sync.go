@@ -58,10 +58,14 @@ func (d *Desk) offerSync(level Level) {
 }
 
 // tellAlignments says what synchronising has found.
-func (d *Desk) tellAlignments(alignments []pipeline.Alignment) {
+func (d *Desk) tellAlignments(alignments []pipeline.Alignment, jumps []pipeline.Jump) {
 	var parts []string
 	for _, a := range alignments {
 		parts = append(parts, fmt.Sprintf("%s starts at %+.3f s and drifts by %+.1f ppm", filepath.Base(a.Path), a.Offset.Seconds(), a.Drift))
+	}
+	for _, jump := range jumps {
+		jump.Path = filepath.Base(jump.Path)
+		parts = append(parts, jump.String())
 	}
 	if d.Alignments = strings.Join(parts, "; "); d.Alignments != "" {
 		d.Inform("Synchronised to the first file: " + d.Alignments + ".")

@@ -111,8 +111,8 @@ func (d *Desk) adopt(r *run, at place) {
 		d.Turns = nil
 	}
 	d.shareTurns()
-	if r.take != nil && r.separated == nil {
-		d.tellAlignments(r.take.Alignments())
+	if r.separated == nil {
+		d.tellAlignments(r.alignments, r.jumps)
 	}
 	if len(r.warnings) > 0 {
 		d.say(Notice{topic: aboutInput, Level: Warning, Text: sentence(errors.New(strings.Join(r.warnings, "; ")))})

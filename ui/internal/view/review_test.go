@@ -74,9 +74,6 @@ func TestAResultIsPausedSkippedZoomedAndLooped(t *testing.T) {
 	r.press("e")
 	right()
 	r.untilAt(12)
-	if now := r.desk.Talkers; !now[1].Speaking() || now[2].Speaking() {
-		t.Errorf("at 12 s the talkers are %+v", now[:3])
-	}
 	r.press(",")
 	r.untilAt(9)
 	r.press("zz")
@@ -89,6 +86,11 @@ func TestAResultIsPausedSkippedZoomedAndLooped(t *testing.T) {
 	r.untilAt(18)
 	r.press(" ")
 	r.until("it has played most of the region", func() bool { return r.desk.Position() > 18200*time.Millisecond })
+	r.until("those of the turns are shown to speak", func() bool {
+		now := r.desk.Talkers
+		return now[0].Speaking() && now[2].Speaking() && !now[1].Speaking()
+	})
+	r.until("it has played most of it again", func() bool { return r.desk.Position() > 18200*time.Millisecond })
 	r.until("it has gone back", func() bool { return r.desk.Position() < 18200*time.Millisecond })
 	if at := r.desk.Position(); at < 17900*time.Millisecond {
 		t.Errorf("it went back to %v", at)

@@ -40,8 +40,8 @@ func TestLiveSeparatesAVirtualArrayUntilCtrlC(t *testing.T) {
 	must(t, err)
 	p.untilWritten("out/input.wav", int(played.Size()/4)+3*testRate/2)
 	must(t, p.Process.Signal(os.Interrupt))
-	r := p.ends(0, "headphones").printed()
-	if r.Dropped == nil || *r.Dropped != 0 || r.Method != "dlp" || r.Latency <= 0 {
+	r := p.ends(0, "Listening on").printed()
+	if strings.Contains(p.stderr.String(), "loudspeaker") || r.Dropped == nil || *r.Dropped != 0 || r.Method != "dlp" || r.Latency <= 0 {
 		t.Errorf("%s", &p.stdout)
 	}
 	input, outputs := wholeRecording(t, r)

@@ -184,7 +184,7 @@ func (w *worker) process(in []float32) {
 	if outlet.Speaker != nil {
 		mono := w.mix(w.mixer, *w.controls.listening.Load(), frames)
 		if outlet.canceller != nil {
-			outlet.canceller.Duck(mono)
+			outlet.canceller.Prepare(mono)
 		}
 		outlet.Play(mono)
 	}

@@ -37,6 +37,7 @@ type Canceller struct {
 	filter  *filter
 	clock   clock
 	guard   howlGuard
+	shifter shifter
 
 	// The present block, as far as it is filled.
 	filled, known           int         // frames that were heard, and those for which what was played is known
@@ -61,7 +62,7 @@ func New(rate, mics, playedRate int) *Canceller {
 		rate: rate, mics: mics, block: block, blockSeconds: seconds,
 		emphasis: float32(math.Exp(-2 * math.Pi * emphasisHz / float64(rate))),
 		history:  h, search: newSearch(newAnalyser(2*block), h, block), filter: newFilter(mics, block, seconds),
-		clock: newClock(rate, block), guard: newHowlGuard(seconds),
+		clock: newClock(rate, block), guard: newHowlGuard(seconds), shifter: newShifter(rate),
 		played: make([]float32, 2*block), cleaned: make([]float32, 2*block), scratch: make([]float32, 2*block+1),
 		echoes: table[float32](mics, block), residuals: table[float32](mics, block),
 		lastIn: make([]float32, mics), lastEcho: make([]float32, mics), gain: 1,
@@ -169,9 +170,11 @@ func variance(x []float32) float64 {
 	return float64(simd.Dot(x, x))/n - square(float64(sum)/n)
 }
 
-// Duck turns down what is about to be played, while that is needed.
-func (c *Canceller) Duck(mono []float32) {
+// Prepare changes what is about to be played: it is shifted while a loop is
+// known, and turned down while that is needed.
+func (c *Canceller) Prepare(mono []float32) {
 	const fadeSeconds = 0.01
+	c.shifter.shift(mono, c.delay > 0)
 	if wanted := float32(min(c.guard.gain, c.caution())); wanted != 1 || c.gain != 1 {
 		step := 1 / (fadeSeconds * float32(c.rate))
 		for i := range mono {

@@ -59,7 +59,7 @@ func TestALoopAtUnityIsFollowed(t *testing.T) {
 				c.change(s)
 			}
 			s.run(3)
-			if clear := s.run(3); clear < 8 || !s.Heard() || s.Canceller.gain < 0.7 {
+			if clear := s.run(3); clear < 12 || !s.Heard() || s.Canceller.gain < 0.7 {
 				t.Errorf("the talk is %.1f dB over the loudspeaker, which has a gain of %.2f", clear, s.Canceller.gain)
 			}
 		})
@@ -76,7 +76,11 @@ func TestHeadphonesChangeNothing(t *testing.T) {
 		}
 		notes[i] = float32(v)
 	}
-	for name, near := range map[string][]float32{"talk": talk(), "held notes": notes} {
+	clicks := make([]float32, len(notes))
+	for at := 0; at < len(clicks); at += mics * (rate/5 + random.IntN(rate/3)) {
+		clicks[at] = 0.3
+	}
+	for name, near := range map[string][]float32{"talk": talk(), "clicks": clicks, "held notes": notes} {
 		s := newStage(rate, near, response(1), math.Inf(-1))
 		if clear := s.run(12); !math.IsInf(clear, 1) || s.guard.howls > 0 || s.Canceller.gain != 1 {
 			t.Errorf("%s: changed at -%.0f dB, with %d howls", name, clear, s.guard.howls)
@@ -91,6 +95,16 @@ func TestALoudspeakerThatGoesQuietIsLetGo(t *testing.T) {
 	s.run(4)
 	if clear := s.run(2); s.Heard() || !math.IsInf(clear, 1) || s.Canceller.gain != 1 {
 		t.Errorf("still changed at -%.0f dB, and played with a gain of %.2f", clear, s.Canceller.gain)
+	}
+}
+
+func TestALoopThatNeverWasIsLetGo(t *testing.T) {
+	s := newStage(rate, talk(), response(1), math.Inf(-1))
+	s.run(2)
+	s.filter.doubt(0.2)
+	s.lock(loop{position: s.history.newest() - rate/10, delay: 6})
+	if s.run(6); s.Heard() || s.shifter.mix != 0 {
+		t.Errorf("after 6 s it is heard %v, and shifted by %g", s.Heard(), s.shifter.mix)
 	}
 }
 
@@ -115,7 +129,7 @@ func TestBadSamplesAreSurvived(t *testing.T) {
 	bad := slices.Repeat([]float32{float32(math.NaN()), 1e30}, 8)
 	s.Cancel(make([]float32, len(bad)), bad, separator.AllMics(mics), 0)
 	s.run(3)
-	if clear := s.run(3); !(clear > 8) {
+	if clear := s.run(3); !(clear > 12) {
 		t.Errorf("the talk is %.1f dB over the loudspeaker", clear)
 	}
 }
@@ -136,7 +150,7 @@ func BenchmarkCancel(b *testing.B) {
 			c, cleaned, at := New(rate, mics, rate), make([]float32, frames*mics), 0
 			for b.Loop() {
 				c.Cancel(cleaned, heard[at*mics:][:frames*mics], separator.AllMics(mics), 0)
-				c.Duck(played[at:][:frames])
+				c.Prepare(played[at:][:frames])
 				c.Played(played[at:][:frames])
 				at = (at + frames) % len(played)
 			}

@@ -11,7 +11,7 @@ const (
 	leastClarity, leastMatchClarity = 1.7, 1.8
 	// A new loop also needs a strength of leastStrength + wallStrength/seconds: a
 	// wall sends the talker's own voice back too, but the later, the more faintly.
-	leastStrength, wallStrength = 0.05, 0.001
+	leastStrength, wallStrength = 0.06, 0.0004
 	// expectedStrength is enough for a loop that we have turned down ourselves.
 	expectedStrength = 0.035
 	// boldness is how many times its strength a new response may be, in amplitude.
@@ -36,9 +36,9 @@ type loopState struct {
 	since    float64 // seconds since it was locked or lost
 	learnt   float64 // seconds for which the filter has learnt its response
 
-	sudden, steady trend   // of the misfit in gain
-	unmatched      float64 // how much of the response is left in the microphone, from -1 to 1
-	echo, residual float64 // recent powers
+	sudden, steady, lasting trend   // of the misfit in gain
+	unmatched               float64 // how much of the response is left in the microphone, from -1 to 1
+	echo, residual          float64 // recent powers
 }
 
 // seek looks for the loop in what is left of the microphone, and locks to it.
@@ -68,7 +68,8 @@ func (c *Canceller) seekKnown(first int) bool {
 }
 
 func (c *Canceller) seekNew(first int) {
-	found, perSecond := c.search.curve.strongest(), float64(c.rate)*c.history.step
+	found, lasting := c.search.strongest()
+	perSecond := float64(c.rate) * c.history.step
 	found.position += lead * perSecond
 	weakest := leastStrength + wallStrength/max(found.delay*c.blockSeconds, shortestLoop)
 	if c.delay > 0 && !c.locked || c.guard.gain < 1 {
@@ -76,7 +77,7 @@ func (c *Canceller) seekNew(first int) {
 	}
 	later := (c.position - found.position) / perSecond
 	modelled := c.locked && later > -2*lead && later < tailSeconds/4
-	if found.clarity < leastClarity || found.strength < weakest || modelled || c.delay > 0 && c.since < matchSeconds {
+	if !lasting || found.clarity < leastClarity || found.strength < weakest || modelled || c.delay > 0 && c.since < matchSeconds {
 		return
 	}
 	expected := square(boldness*found.strength) * c.sensitivity()
@@ -93,7 +94,7 @@ func (c *Canceller) seekNew(first int) {
 func (c *Canceller) lock(found loop) {
 	c.locked, c.since, c.delay, c.position = true, 0, max(found.delay*c.blockSeconds, shortestLoop), found.position
 	c.search.restart()
-	c.sudden, c.steady, c.unmatched = trend{}, trend{}, 0
+	c.sudden, c.steady, c.lasting, c.unmatched = trend{}, trend{}, trend{}, 0
 	c.clock.lateVar, c.clock.covariance = square(20e-6*float64(c.rate)), 0
 	for age := 1; age < len(c.filter.played); age++ {
 		c.readPlayed(c.played, -(age+1)*c.block)
@@ -112,7 +113,8 @@ func (c *Canceller) follow(inUse separator.MicSet, first int) {
 	m := c.filter.misfit()
 	c.sudden.add(m.gain, m.gainWeight, 1-c.blockSeconds/0.06)
 	c.steady.add(m.gain, m.gainWeight, 1-c.blockSeconds/0.3)
-	sudden, steady := c.sudden.mean(enoughWeight), c.steady.mean(4*enoughWeight)
+	c.lasting.add(m.gain, m.gainWeight, 1-c.blockSeconds/3) // a loop that never was is faint
+	sudden, steady := min(c.sudden.mean(enoughWeight), c.lasting.mean(enoughWeight)), c.steady.mean(4*enoughWeight)
 	behind := (c.history.newest() - c.position) / c.history.step / float64(c.rate)
 	if sudden < -lostMisfit && c.learnt > settleSeconds && c.since > 0.1 || behind < -longestLoop/4 || behind > 1.2*longestLoop {
 		c.lose()

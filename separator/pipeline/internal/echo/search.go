@@ -1,6 +1,8 @@
 package echo
 
 import (
+	"math"
+
 	"unbraid/separator/internal/simd"
 )
 
@@ -9,6 +11,7 @@ const (
 	searchBlocks = 48
 	// searchMemory is in blocks.
 	searchMemory = 40
+	keep         = 1 - 1.0/searchMemory
 	// restBlocks of played silence leave nothing to correlate.
 	restBlocks = searchBlocks + 4*searchMemory
 	// lookEvery is the blocks between looks for a peak.
@@ -33,13 +36,18 @@ type search struct {
 	blocks int64   // heard so far
 	weight float64 // of the blocks in cross
 	curve  curve
+
+	// Of the last look's strongest arrival.
+	last   loop
+	sum    float64 // its strength, before that is divided by the weight
+	streak int     // looks in a row that have added to it
 }
 
 func newSearch(a *analyser, h *history, block int) *search {
 	return &search{analyser: a, history: h, block: block, frame: make([]float32, 2*block), curve: newCurve()}
 }
 
-func (s *search) restart() { s.cross, s.heard, s.weight = [searchBlocks]band{}, band{}, 0 }
+func (s *search) restart() { s.cross, s.heard, s.weight, s.streak = [searchBlocks]band{}, band{}, 0, 0 }
 
 // catchUp analyses what has been played.
 func (s *search) catchUp() {
@@ -65,7 +73,6 @@ func (s *search) hear(latest *band) {
 		}
 		return
 	}
-	const keep = 1 - 1.0/searchMemory
 	kept := simd.Splat(keep)
 	s.blocks++
 	for n := max(0, s.next-searchBlocks); n < s.next; n++ {
@@ -113,7 +120,7 @@ func (s *search) look(shortest float64) (looked bool) {
 	// The band that was heard with played band n began three blocks ago.
 	c.position, c.step = (float64(s.next)+2.5)*stride, stride/float64(lagsPerBlock)
 	c.delay = (s.history.newest() - c.position) / stride
-	scale := float32(1 / max(s.weight, searchMemory/3.0)) // a few blocks agree by chance
+	scale := float32(1 / s.divisor())
 	clear(c.values)
 	for age := range min(s.next, searchBlocks) {
 		lags, values := s.lagsOf(s.crossWith(s.next-1-age)), c.values[int(age)*lagsPerBlock:]
@@ -123,4 +130,20 @@ func (s *search) look(shortest float64) (looked bool) {
 	c.first = min(max(0, int((shortest-c.delay)*float64(lagsPerBlock))), curveLength/2)
 	clear(c.values[:c.first])
 	return true
+}
+
+// divisor is more than the weight at first, since a few blocks agree by chance.
+func (s *search) divisor() float64 { return max(s.weight, searchMemory/3.0) }
+
+// strongest is the curve's strongest arrival, and whether the last looks have each
+// added to it. Two clicks correlate as well as a loop does, but only once.
+func (s *search) strongest() (found loop, lasting bool) {
+	const leastGrowth, leastStreak = 0.04 * lookEvery, 2
+	found = s.curve.strongest()
+	sum, moved := found.strength*s.divisor(), found.position-s.last.position-lookEvery*float64(s.block)*s.history.step
+	if s.streak++; math.Abs(moved) > 2*s.curve.step || sum < s.sum*math.Pow(keep, lookEvery)+leastGrowth {
+		s.streak = 0
+	}
+	s.last, s.sum = found, sum
+	return found, s.streak >= leastStreak
 }

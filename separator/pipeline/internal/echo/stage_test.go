@@ -99,7 +99,7 @@ func (s *stage) run(seconds float64) float64 {
 				mono[i] = max(-0.89, min(s.cleaned[at], 0.89))
 			}
 		}
-		s.Duck(mono)
+		s.Prepare(mono)
 		s.Played(mono)
 		s.played = append(s.played, mono...)
 	}

@@ -15,16 +15,14 @@ import (
 )
 
 type liveCommand struct {
-	Device     string      `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
-	Rate       int         `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
-	Mics       micFlags    `embed:""`
-	Duration   string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
-	Record     outputFlags `embed:""`
-	Listen     *int        `placeholder:"N" help:"Play output N, or the mixture for 0."`
-	Output     string      `placeholder:"NAME" help:"The device to listen on. Default: the system's."`
-	VirtualMic *int        `placeholder:"N" help:"Offer output N, or the mixture for 0, to other programs as a microphone named Unbraid."`
-	Print      jsonFlag    `embed:""`
-	Tuning     tuningFlags `embed:"" group:"Separation"`
+	Device   string      `placeholder:"NAME" help:"The input, by its name in 'unbraid devices' or a part of it. Default: the system's."`
+	Rate     int         `placeholder:"HZ" help:"The sample rate. Default: the device's own."`
+	Mics     micFlags    `embed:""`
+	Duration string      `placeholder:"30s" help:"Stop after this long. Default: at Ctrl-C."`
+	Record   outputFlags `embed:""`
+	Play     playFlags   `embed:""`
+	Print    jsonFlag    `embed:""`
+	Tuning   tuningFlags `embed:"" group:"Separation"`
 }
 
 func checkRate(rate int) error {
@@ -39,7 +37,8 @@ func checkRate(rate int) error {
 
 func (c *liveCommand) Run() error {
 	config, geometry, err := c.config()
-	if err != nil {
+	mixes, mixErr := c.Play.parse()
+	if err = cmp.Or(err, mixErr); err != nil {
 		return err
 	}
 	base, err := c.Tuning.settings()
@@ -55,7 +54,7 @@ func (c *liveCommand) Run() error {
 	makeRoomForAudio()
 	keepHeapTight()
 	open := device.OpenCapture
-	if config.Listen == pipeline.Mute && c.VirtualMic == nil {
+	if mixes.listen == nil && mixes.onAir == nil {
 		open = device.OpenBufferedCapture // nobody hears the delay
 	}
 	capture, err := open(c.Device, audio.Format{Rate: c.Rate, Channels: channelsToOpen(config.Channels, geometry)})
@@ -78,10 +77,10 @@ func (c *liveCommand) Run() error {
 	if config.Params, err = c.Tuning.forRun(base, capture.Format().Rate); err != nil {
 		return err
 	}
-	if err = cmp.Or(run.chooseMics(&config, geometry), c.checkOutputs(config)); err != nil {
+	if err = cmp.Or(run.chooseMics(&config, geometry), mixes.check(mostOutputs(config))); err != nil {
 		return err
 	}
-	if err = c.start(&run, config); err != nil {
+	if err = c.start(&run, config, mixes); err != nil {
 		return err
 	}
 	if err = run.follow(ctx); errors.Is(err, errReaderGone) && !c.Print.JSON {
@@ -92,38 +91,21 @@ func (c *liveCommand) Run() error {
 
 // config holds all that can be checked before a device is opened.
 func (c *liveCommand) config() (config pipeline.Config, geometry array.Array, err error) {
-	if config.Listen = listenTo(c.Listen); c.Listen == nil && c.Output != "" {
-		config.Listen = 1
-	}
 	config.Estimate = c.Print.JSON
 	var recordErr error
 	config.Record, recordErr = c.Record.folder(c.Mics.Array, c.Tuning.Preset)
 	config.Channels, geometry, err = c.Mics.parse()
 	return config, geometry, cmp.Or(err, recordErr, checkRate(c.Rate),
-		checkOutput("listen", c.Listen, separator.MaxMics), checkOutput("virtual-mic", c.VirtualMic, separator.MaxMics),
 		parseFlag("duration", c.Duration, preset.ParseDuration, &config.Duration))
 }
 
-func listenTo(flag *int) pipeline.Listen {
-	switch {
-	case flag == nil:
-		return pipeline.Mute
-	case *flag == 0:
-		return pipeline.Mixture
+// mostOutputs is how many a run can come to have.
+func mostOutputs(config pipeline.Config) int {
+	most := cmp.Or(len(config.Channels), config.Capture.Format().Channels)
+	if method := config.Params.WithDefaults(separator.MinRate).Method; method == separator.Auto || method == separator.Room {
+		most = separator.MaxMics
 	}
-	return pipeline.Listen(*flag)
-}
-
-func checkOutput(name string, flag *int, most int) error {
-	if flag != nil && (*flag < 0 || *flag > most) {
-		return usagef("--%s: there is no output %d: give 1 to %d, or 0 for the mixture", name, *flag, most)
-	}
-	return nil
-}
-
-func (c *liveCommand) checkOutputs(config pipeline.Config) error {
-	most := cmp.Or(config.Params.Sources, len(config.Channels), config.Capture.Format().Channels)
-	return cmp.Or(checkOutput("listen", c.Listen, most), checkOutput("virtual-mic", c.VirtualMic, most))
+	return cmp.Or(config.Params.Sources, most)
 }
 
 // channelsToOpen is 0, for the device's own number, unless flags name channels.
@@ -167,10 +149,10 @@ func (r *liveRun) chooseMics(config *pipeline.Config, geometry array.Array) (err
 }
 
 // start opens the devices that are played to, and then the session.
-func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
+func (c *liveCommand) start(run *liveRun, config pipeline.Config, mixes mixes) (err error) {
 	rate := config.Capture.Format().Rate
-	if config.Listen != pipeline.Mute {
-		playback, err := device.OpenPlayback(c.Output, rate)
+	if mixes.listen != nil {
+		playback, err := device.OpenPlayback(c.Play.Output, rate)
 		if err != nil {
 			return fmt.Errorf("cannot listen: %w", err)
 		}
@@ -178,7 +160,7 @@ func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
 		notef("Listening on %s.", playback.Name())
 	}
 	var offered pipeline.Speaker
-	if c.VirtualMic != nil {
+	if mixes.onAir != nil {
 		mic, err := device.OpenVirtualMic(rate)
 		if err != nil {
 			return fmt.Errorf("--virtual-mic: %w", err)
@@ -186,8 +168,14 @@ func (c *liveCommand) start(run *liveRun, config pipeline.Config) (err error) {
 		offered, run.players = mic, append(run.players, &player{job: "the virtual microphone", device: mic})
 		notef("Other programs can now choose the microphone %s.", mic.Name())
 	}
-	if run.session, err = pipeline.Start(config); err == nil {
-		run.session.SetVirtualMic(offered, listenTo(c.VirtualMic))
+	if run.session, err = pipeline.Start(config); err != nil {
+		return err
 	}
-	return err
+	if mixes.listen != nil {
+		run.session.SetListening(*mixes.listen)
+	}
+	if mixes.onAir != nil {
+		run.session.SetOnAir(offered, *mixes.onAir)
+	}
+	return nil
 }

@@ -63,11 +63,13 @@ func (d *Desk) tellAlignments(alignments []pipeline.Alignment, jumps []pipeline.
 	for _, a := range alignments {
 		parts = append(parts, fmt.Sprintf("%s starts at %+.3f s and drifts by %+.1f ppm", filepath.Base(a.Path), a.Offset.Seconds(), a.Drift))
 	}
+	if d.Alignments = strings.Join(parts, "; "); d.Alignments == "" {
+		return
+	}
+	n := Notice{topic: aboutAction, Text: "Synchronised to the first file: " + d.Alignments + "."}
 	for _, jump := range jumps {
 		jump.Path = filepath.Base(jump.Path)
-		parts = append(parts, jump.String())
+		n.Level, n.Text = Warning, n.Text+" "+jump.String()
 	}
-	if d.Alignments = strings.Join(parts, "; "); d.Alignments != "" {
-		d.Inform("Synchronised to the first file: " + d.Alignments + ".")
-	}
+	d.say(n)
 }

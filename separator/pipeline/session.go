@@ -152,7 +152,7 @@ func (s *Session) place(p *separator.Params) error {
 	present := s.controls.order.Load()
 	next := *present
 	if p != nil {
-		next.params = p
+		next.setParams(p)
 	}
 	if err := s.config.Check(next.params); err != nil {
 		return err

@@ -55,7 +55,8 @@ func newSession(c Config) (*Session, error) {
 		return nil, err
 	}
 	engine, _ := ch.Engine()
-	s.orders = []*order{{params: params, engine: engine}}
+	s.orders = []*order{{engine: engine}}
+	s.orders[0].setParams(params)
 	s.controls.order.Store(s.orders[0])
 	s.SetMics(separator.AllMics(s.format.Channels))
 	s.SetSpeaker(c.Speaker)

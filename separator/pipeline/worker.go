@@ -25,8 +25,15 @@ const (
 // order is a set of parameters and an engine that suits them. It is immutable.
 type order struct {
 	params *separator.Params
+	frozen *separator.Params // the same with Freeze
 	engine *chain.Engine
 	serial int64 // of the engine
+}
+
+func (o *order) setParams(p *separator.Params) {
+	frozen := *p
+	frozen.Freeze = true
+	o.params, o.frozen = p, &frozen
 }
 
 // virtualMic is a second Speaker and what it plays. It is immutable.
@@ -71,6 +78,7 @@ type worker struct {
 	state     state
 	order     *order
 	resets    int64
+	holding   bool // learning, for the loudspeaker
 	statusDue int64
 	heard     separator.MicSet
 	history   activity.History
@@ -139,9 +147,9 @@ func (w *worker) rest() {
 func (w *worker) obey() {
 	c := w.controls
 	if o := c.order.Load(); o != w.order && o.engine == w.order.engine {
-		w.chain.Tune(o.params)
+		w.chain.Tune(w.params(o))
 		w.order = o
-	} else if o != w.order && w.chain.Swap(o.engine, o.params) {
+	} else if o != w.order && w.chain.Swap(o.engine, w.params(o)) {
 		w.order = o
 	}
 	if resets := c.resets.Load(); resets != w.resets {
@@ -149,6 +157,25 @@ func (w *worker) obey() {
 		w.chain.Reset()
 	}
 	w.chain.Switch(separator.MicSet(c.mics.Load()))
+}
+
+func (w *worker) params(o *order) *separator.Params {
+	if w.holding {
+		return o.frozen
+	}
+	return o.params
+}
+
+// hold keeps the method from taking the loudspeaker for a talker.
+func (w *worker) hold(on bool) {
+	if on == w.holding {
+		return
+	}
+	w.holding = on
+	w.chain.Tune(w.params(w.order))
+	if on && w.heard == 0 && !w.order.params.Freeze { // all that it has gathered so far may be the loudspeaker
+		w.chain.Reset()
+	}
 }
 
 // skip lets lost frames count as silence. Only as many as it takes to bring
@@ -213,6 +240,7 @@ func (w *worker) cancel(o *outlet, in []float32) []float32 {
 	c, found := o.canceller, &w.state.loudspeaker
 	if c == nil {
 		*found = Loudspeaker{Howls: found.Howls}
+		w.hold(false)
 		return in
 	}
 	for n := o.tapped.Played(w.mono); n > 0; n = o.tapped.Played(w.mono) {
@@ -220,6 +248,7 @@ func (w *worker) cancel(o *outlet, in []float32) []float32 {
 	}
 	before, _ := c.Howls()
 	c.Cancel(w.cancelled, in, w.state.InUse, o.Latency()/2) // the latency is only a recent mean
+	w.hold(c.Unsettled())
 	howls, ducked := c.Howls()
 	*found = Loudspeaker{Heard: c.Heard(), Ducked: ducked, Howls: found.Howls + howls - before}
 	return w.cancelled[:len(in)]

@@ -188,6 +188,11 @@ func (c *Canceller) Prepare(mono []float32) {
 // Heard reports whether the loudspeaker is being taken out of the microphones.
 func (c *Canceller) Heard() bool { return c.locked }
 
+// Unsettled reports whether so much of the loudspeaker may be left that nothing should learn from it.
+func (c *Canceller) Unsettled() bool {
+	return c.guard.trial > 0 || c.delay > 0 && (!c.locked || c.learnt < settleSeconds || c.since < matchSeconds)
+}
+
 // Howls counts them, and says whether the loudspeaker is still turned down for one.
 func (c *Canceller) Howls() (count int, ducked bool) {
 	return c.guard.howls, c.guard.howls > 0 && c.guard.gain < 1

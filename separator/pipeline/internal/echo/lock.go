@@ -146,11 +146,15 @@ func (c *Canceller) howled(first int) {
 	}
 }
 
-// caution is the gain that keeps a loop that was lost from howling until it is found.
+// caution is the gain that keeps a loop that was lost from howling until it is found, and
+// one that is new from passing for a talker until it is learnt.
 func (c *Canceller) caution() float64 {
-	const safeLoop = 0.35
-	if c.locked || c.delay == 0 {
+	const safeLoop, firstGain, riseSeconds = 0.35, 0.25, 3
+	if c.delay == 0 {
 		return 1
+	}
+	if c.locked {
+		return math.Pow(firstGain, max(0, 1-c.learnt/riseSeconds))
 	}
 	return min(1, safeLoop*math.Sqrt((c.residual+1e-20)/(c.echo+1e-20)))
 }

@@ -119,7 +119,7 @@ func (d *Desk) followBench() {
 			request.Starts = RandomStarts
 		}
 		if d.Running() { // the sound keeps a core
-			request.Workers = max(runtime.GOMAXPROCS(0)-1, 1)
+			request.Workers = max(min(runtime.NumCPU(), runtime.GOMAXPROCS(0))-1, 1)
 		}
 	}
 	if d.Bench.Poll(request) {

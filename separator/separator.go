@@ -16,7 +16,7 @@ const (
 type Shape struct {
 	Rate    int // frames per second
 	Mics    int // channels in
-	Sources int // channels out, at most Mics
+	Sources int // channels out: at most Mics, or for package room at most MaxMics
 }
 
 // Separator turns microphone signals into one signal per source.

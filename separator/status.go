@@ -23,6 +23,8 @@ type Status struct {
 	HeldMu, HeldBeta float64
 	// Talkers says who is in each output.
 	Talkers [MaxMics]Talker
+	// Unheard counts the people who were found but have no output.
+	Unheard int
 }
 
 // Talker is what is known of the source in one output.

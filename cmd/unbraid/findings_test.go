@@ -99,7 +99,7 @@ func TestSyncAlignsASecondRecorder(t *testing.T) {
 	}
 }
 
-// meeting is three talkers in turn, each for 4 s, round the 12 cm ring of a simulated room.
+// meeting is three talkers in turn, 4 s apart and each for 5 s, round the 12 cm ring of a simulated room.
 func meeting(t *testing.T) (m *scene.Mixture, azimuths []float64) {
 	t.Chdir(t.TempDir())
 	spec := scene.Spec{Rate: testRate, Mics: 4, Sources: 3, Duration: 12 * time.Second, Seed: 2, Noise: 1e-4}
@@ -107,7 +107,7 @@ func meeting(t *testing.T) (m *scene.Mixture, azimuths []float64) {
 	must(t, err)
 	for k, voice := range dry.Sources {
 		clear(voice[:4*k*testRate])
-		clear(voice[4*(k+1)*testRate:])
+		clear(voice[min(4*(k+1)*testRate+testRate, len(voice)):])
 	}
 	spec.Signals, spec.RT60 = dry.Sources, 150*time.Millisecond
 	m, err = scene.Build(spec)
@@ -140,7 +140,7 @@ func TestAMeetingGivesTalkersDirectionsAndTurns(t *testing.T) {
 		var right, wrong [3]float64
 		for _, turn := range labels.Turns {
 			k := turn.Output - 1
-			within := max(min(turn.End, 4*float64(k+1)+0.3)-max(turn.Start, 4*float64(k)-0.3), 0)
+			within := max(min(turn.End, 4*float64(k+1)+1.3)-max(turn.Start, 4*float64(k)-0.3), 0)
 			right[k], wrong[k] = right[k]+within, wrong[k]+turn.End-turn.Start-within
 		}
 		for k, talker := range r.Talkers {

@@ -55,7 +55,7 @@ func (r *liveRun) follow(ctx context.Context) error {
 	r.session.Snapshot(&r.now)
 	r.delay, r.narrator.mics = r.now.Delay, r.now.Format.Channels
 	notef("Separating %s of %s at %d Hz. Ctrl-C stops.", count(r.now.Format.Channels, "channel"), r.device, r.now.Format.Rate)
-	noteStreamWidth(r.to, r.now.Params.Sources, r.now.Format.Channels)
+	r.narrator.streamed = noteStreamWidth(r.to, r.now.Params.Sources, r.now.Format.Channels)
 	if len(r.players) == 0 && !r.now.Recording.Active && r.now.Recording.Err == nil {
 		warnf("nothing is played or recorded: add --listen N, --virtual-mic N or -o DIR")
 	}

@@ -37,6 +37,7 @@ type findingsResult struct {
 type narrator struct {
 	channels []int // as chosen; nil is all
 	mics     int
+	streamed int // the channels of a stream that was begun before the count was known, or 0
 	told     pipeline.Findings
 	chosen   pipeline.Findings // when the choices were last told
 	seen     pipeline.Findings // holds every fault so far
@@ -84,6 +85,12 @@ func (n *narrator) tellOfChoices(f pipeline.Findings) {
 	}
 	if f.WhySources != "" && f.Sources != told.Sources {
 		notef("%s: %s. --sources sets the number.", count(f.Sources, "source"), f.WhySources)
+	}
+	if f.Status.Unheard > told.Status.Unheard {
+		warnf("there are more people than outputs, so those who say least are left out: raise --sources, to at most %d, or leave it out", separator.MaxMics)
+	}
+	if n.streamed > 0 && f.Sources > max(n.streamed, told.Sources) {
+		warnf("output %d is not in the stream, which has %d channels: give --sources %d or more", f.Sources, n.streamed, f.Sources)
 	}
 	n.chosen = f
 }

@@ -119,11 +119,16 @@ func unlessInterrupted(ctx context.Context, call func() error) error {
 	}
 }
 
-// noteStreamWidth explains a stream that has more channels than sources.
-func noteStreamWidth(to pipeline.Folder, sources, mics int) {
-	if to.Stream != nil && sources == 0 && mics > 2 {
+// noteStreamWidth explains a stream that has more channels than sources, and returns how many
+// a stream has if they may run out.
+func noteStreamWidth(to pipeline.Folder, sources, mics int) (channels int) {
+	if to.Stream == nil || sources > 0 {
+		return 0
+	}
+	if mics > 2 {
 		notef("The stream has %d channels, one for each source that may come; the spare ones are silent. --sources sets the number.", mics)
 	}
+	return mics
 }
 
 func (f outputFlags) warnOfClipped(samples int64) {

@@ -30,6 +30,7 @@ type separateCommand struct {
 // separateRun is a job, and what its report needs besides.
 type separateRun struct {
 	pipeline.Job
+	streamed int   // as in a narrator
 	channels []int // nil is all
 	geometry array.Array
 	warned   []string // of the files, before the run
@@ -159,7 +160,7 @@ func (c *separateCommand) separate(run separateRun) error {
 	}
 	format := run.Take.Format()
 	if !run.Offline {
-		noteStreamWidth(run.To, run.Params.Sources, format.Channels)
+		run.streamed = noteStreamWidth(run.To, run.Params.Sources, format.Channels)
 	}
 	if onTerminal {
 		run.Progress = newProgress(run.Job)
@@ -190,7 +191,7 @@ func (run separateRun) conclude(report pipeline.Report) separateResult {
 	} else if report.Streamed {
 		warnf("--offline was not used: a needed channel fails for a part of the take, and only streaming follows that")
 	}
-	n := narrator{channels: run.channels, mics: format.Channels}
+	n := narrator{channels: run.channels, mics: format.Channels, streamed: run.streamed}
 	n.tell(report.Findings)
 	noteNoDirections(run.geometry, report.Findings)
 	if misfits(run.geometry, report.Findings) {

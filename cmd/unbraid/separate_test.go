@@ -67,7 +67,7 @@ func TestSeparateKeepsTheUsersFiles(t *testing.T) {
 	unbraid(t, "separate take.wav -o out").ends(exitFailure, "already exists", "--force")
 	unbraid(t, "separate out/source-1.wav out/../out/source-2.wav -o out --force").ends(exitFailure, "is an input")
 	unbraid(t, "separate take.wav --reference out/source-3.wav -o out --force").ends(exitFailure, "is an input")
-	unbraid(t, "separate take.wav -o out --force --sources 4").ends(exitFailure, "3 channels")
+	unbraid(t, "separate take.wav -o out --force --method gcca --sources 4").ends(exitFailure, "3 channels")
 	unbraid(t, "separate take.wav -o out --force --channels 2-4").ends(exitFailure, "no channel 4")
 	unbraid(t, "separate out/source-1.wav -o other").ends(exitFailure, "at least 2 channels")
 	unbraid(t, "separate take.wav -o take.wav --force").ends(exitFailure, "is a file")

@@ -47,9 +47,9 @@ func startOutput(job Job, target record.Target) *output {
 		job: job, target: target,
 		full: make(chan *chunk, chunksAhead), empty: make(chan *chunk, chunksAhead), done: make(chan struct{}),
 	}
-	samples := chunkFrames * job.Take.Format().Channels
+	samples := chunkFrames * target.Width
 	for range chunksAhead {
-		c := &chunk{Signals: chain.Signals{Clean: make([]float32, samples), Out: make([]float32, samples)}}
+		c := &chunk{Signals: chain.Signals{Clean: make([]float32, chunkFrames*job.Take.Format().Channels), Out: make([]float32, samples)}}
 		if job.Estimate {
 			c.Plain = make([]float32, samples)
 		}
@@ -59,10 +59,10 @@ func startOutput(job Job, target record.Target) *output {
 	return o
 }
 
-// spare gives a chunk to fill with so many samples and send.
-func (o *output) spare(samples int) *chunk {
+// spare gives a chunk to fill with so many frames and send.
+func (o *output) spare(frames int) *chunk {
 	c := <-o.empty
-	c.Clean, c.Out = c.Clean[:samples], c.Out[:samples]
+	c.Clean, c.Out = c.Clean[:frames*o.job.Take.Format().Channels], c.Out[:frames*o.target.Width]
 	return c
 }
 
@@ -93,12 +93,12 @@ func (o *output) run() {
 
 func (o *output) write(c *chunk) (err error) {
 	format := o.job.Take.Format()
-	frames := int64(len(c.Out) / format.Channels)
+	frames := int64(len(c.Out) / o.target.Width)
 	if o.job.Estimate {
-		o.estimate.feed(o.job.Take, c, o.fed)
+		o.estimate.feed(o.job.Take, c, o.fed, o.target.Width)
 	}
 	if o.scoring == nil && o.job.Take.references != nil {
-		o.scoring = newScoring(o.job, c)
+		o.scoring = newScoring(o.job, c, o.target.Width)
 	}
 	// The first frames of a chain's output come before the first of its input.
 	early := min(max(int64(c.latency)-o.fed, 0), frames)
@@ -118,7 +118,7 @@ func (o *output) write(c *chunk) (err error) {
 		}
 	}
 	o.files.Hear(c.heard, &c.history)
-	if err := o.files.WriteOutputs(o.written, c.Out[early*int64(format.Channels):], c.sources); err != nil {
+	if err := o.files.WriteOutputs(o.written, c.Out[early*int64(o.target.Width):], c.sources); err != nil {
 		return err
 	}
 	o.written, o.sources = o.written+frames-early, c.sources

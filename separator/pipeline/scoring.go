@@ -21,14 +21,14 @@ type estimate struct {
 }
 
 // feed takes a chunk that follows so many frames.
-func (e *estimate) feed(take *Take, c *chunk, at int64) {
+func (e *estimate) feed(take *Take, c *chunk, at int64, wide int) {
 	format := take.Format()
 	if format.Duration(take.length-at) > estimateTime {
 		return
 	}
 	// The spare outputs are zero and cost nothing, and with them a late talker
 	// does not start the estimate afresh.
-	width := format.Channels
+	width := wide
 	if c.sources == 1 {
 		width = 1
 	}
@@ -39,7 +39,7 @@ func (e *estimate) feed(take *Take, c *chunk, at int64) {
 	}
 	e.mics = append(e.mics[:0], c.Clean...)
 	e.delay.Process(e.mics)
-	e.estimator.Feed(e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], format.Channels, width))
+	e.estimator.Feed(e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], wide, width))
 }
 
 func (e *estimate) read() []metric.Reading {
@@ -53,19 +53,20 @@ func (e *estimate) read() []metric.Reading {
 type scoring struct {
 	take                *Take
 	shape               separator.Shape
+	wide                int // channels of a chunk's outputs
 	scorer              *metric.Scorer
 	delay               *chain.Delay
 	outputs, references []float32
 }
 
-func newScoring(job Job, first *chunk) *scoring {
+func newScoring(job Job, first *chunk, wide int) *scoring {
 	format, references := job.Take.Format(), job.Take.references.Format().Channels
 	shape := separator.Shape{Rate: format.Rate, Mics: format.Channels, Sources: first.sources}
 	if job.Params.Sources == 0 {
-		shape.Sources = shape.Mics // the count may grow
+		shape.Sources = wide // the count may grow
 	}
 	return &scoring{
-		take: job.Take, shape: shape, scorer: metric.NewScorer(shape, references),
+		take: job.Take, shape: shape, wide: wide, scorer: metric.NewScorer(shape, references),
 		delay:   chain.NewDelay(shape.Mics, first.latency),
 		outputs: make([]float32, chunkFrames*shape.Sources), references: make([]float32, chunkFrames*references),
 	}
@@ -80,6 +81,6 @@ func (s *scoring) feed(c *chunk, early int) error {
 	if err := s.take.readReferences(references, frames); err != nil {
 		return err
 	}
-	s.scorer.Feed(mics, chain.Narrow(s.outputs, c.Out[early*s.shape.Mics:], s.shape.Mics, s.shape.Sources), references)
+	s.scorer.Feed(mics, chain.Narrow(s.outputs, c.Out[early*s.wide:], s.wide, s.shape.Sources), references)
 	return nil
 }

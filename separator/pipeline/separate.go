@@ -37,8 +37,8 @@ type Job struct {
 type Report struct {
 	Findings
 	// Streamed says that an Offline job ran without it, because a needed channel
-	// fails for a part of the Take, a recorder covers only a part, or the DC
-	// offset jumps. Streaming follows all of these.
+	// fails for a part of the Take, or a recorder covers only a part. Streaming
+	// follows both.
 	Streamed bool
 
 	Frames    int64
@@ -78,8 +78,9 @@ func Separate(ctx context.Context, job Job) (Report, error) {
 	}
 	format := job.Take.Format()
 	config := chain.Config{Rate: format.Rate, Mics: format.Channels}
+	config.Width = config.MostOutputs(&job.Params)
 	target := job.To.target()
-	target.Reads, target.Whole = job.Take.reads, job.Offline
+	target.Reads, target.Whole, target.Width = job.Take.reads, job.Offline, config.Width
 	if err := cmp.Or(config.Check(&job.Params), target.Check()); err != nil {
 		return Report{}, err
 	}
@@ -110,7 +111,7 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 	var report Report
 	var read int64
 	process := func(frames []float32) error {
-		next := out.spare(len(frames))
+		next := out.spare(len(frames) / config.Mics)
 		c.Process(next.Signals, frames)
 		s := c.State()
 		next.sources, next.latency, next.plainLatency = s.Sources, s.Latency, s.PlainLatency

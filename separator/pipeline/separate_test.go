@@ -146,7 +146,7 @@ func TestTinyAndSilentTakes(t *testing.T) {
 		for _, offline := range []bool{false, true} {
 			for _, method := range separator.Methods() {
 				dir, r := separate(t, take, separator.Params{Method: method, Denoise: true}, offline)
-				if !slices.Equal(readOutput(t, dir, 1), make([]float32, frames)) || r.Dead != 0 {
+				if !slices.Equal(readOutput(t, dir, 0), make([]float32, frames)) || r.Dead != 0 {
 					t.Errorf("%d frames, offline %v, %s: not so much silence", frames, offline, method)
 				}
 			}
@@ -159,7 +159,7 @@ func TestARefusedJobWritesNothing(t *testing.T) {
 	for want, job := range map[string]Job{
 		"0 frames":      {},
 		"has 0 frames":  {Offline: true},
-		"2 channels":    {Params: separator.Params{Sources: 3}},
+		"2 channels":    {Params: separator.Params{Method: separator.DLP, Sources: 3}},
 		"beta_y is 1.5": {Params: separator.Params{BetaY: 1.5}},
 	} {
 		var err error

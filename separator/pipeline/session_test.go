@@ -108,7 +108,7 @@ func TestControlsChangeWhatIsHeardWithNoGap(t *testing.T) {
 	if two := next(); max(min(one[0], two[1]), min(one[1], two[0])) < 10 {
 		t.Errorf("outputs 1 and 2 are like the sources by %.0f and %.0f dB", one, two)
 	}
-	if err := s.SetParams(separator.Params{Sources: 4}); err == nil || !strings.Contains(err.Error(), "3 channels") {
+	if err := s.SetParams(separator.Params{Method: separator.GCCA, Sources: 4}); err == nil || !strings.Contains(err.Error(), "3 channels") {
 		t.Errorf("too many sources give %v", err)
 	}
 	for _, method := range []separator.Method{separator.Room, separator.LP, separator.GCCA} {

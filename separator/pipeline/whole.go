@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"unbraid/audio/file"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/pipeline/internal/chain"
 	"unbraid/separator/pipeline/internal/condition"
 )
@@ -58,8 +59,9 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 		learning.conditionWith(plan)
 		inStep.conditionWith(plan)
 	}
-	err = plan.Run(learning, inStep, func(s chain.Signals) error {
-		next := out.spare(len(s.Out))
+	err = plan.Run(learning, inStep, func(s chain.Signals, history *activity.History) error {
+		next := out.spare(len(s.Clean) / config.Mics)
+		next.history = *history
 		copy(next.Clean, s.Clean)
 		copy(next.Out, s.Out)
 		if next.sources, next.latency, next.plainLatency = plan.Sources, plan.Latency, 0; s.Plain == nil {

@@ -234,8 +234,7 @@ func TestOneWhoChangesSeatIsKnownByVoiceWithNoCountGiven(t *testing.T) {
 	clear(span(spec.Signals[2], 1, 0, moves))
 	mix := contract.Build(t, spec)
 	outputs, _ := unaided(t, mix, separator.Params{})
-	holds(t, outputs[2], mix, 2, moves+2, moves+4, 6)
-	holds(t, likest(outputs[:2], mix, 1, 5, moves), mix, 2, ends-3, ends, 10)
+	holds(t, likest(outputs[:2], mix, 1, 5, moves), mix, 2, moves+4, ends, 10)
 	holds(t, likest(outputs[:2], mix, 0, 5, moves), mix, 0, ends-3, ends, 10)
 }
 

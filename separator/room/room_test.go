@@ -102,7 +102,10 @@ func TestRemembersATalkerWhoIsSilentForLongerThanItsMemory(t *testing.T) {
 
 // moved returns a room with two talkers, and the same with the second elsewhere.
 func moved(t *testing.T, length float64) (before, after *scene.Mixture) {
-	all := contract.Build(t, reverberant(4, 3, length, 4))
+	spec := reverberant(4, 3, length, 4)
+	voices := contract.Build(t, spec).Sources
+	spec.Signals = [][]float32{voices[0], voices[1], voices[1]}
+	all := contract.Build(t, spec)
 	pick := func(second, other int) *scene.Mixture {
 		return &scene.Mixture{
 			Format: all.Format, Samples: without(all, other),
@@ -154,7 +157,7 @@ func TestLiveMatchesFilesWhileTheMachineKeepsUp(t *testing.T) {
 	var got []float32
 	for block := range slices.Chunk(mix.Samples, 500*shape.Mics) {
 		got = append(got, contract.Process(live, shape, block)...)
-		for live.(*stream).tutor.busy.Load() {
+		for live.(*stream).trainer.busy.Load() {
 			time.Sleep(time.Millisecond)
 		}
 	}
@@ -172,7 +175,7 @@ func TestALateLearnerNeverHoldsUpSound(t *testing.T) {
 		s.Status(&status)
 		return status.Behind
 	}
-	stuck := &s.(*stream).tutor.busy
+	stuck := &s.(*stream).trainer.busy
 	stuck.Store(true)
 	out := contract.Process(s, shape, span(mix.Samples, shape.Mics, 0, 4))
 	if n := 3 * testRate; math.Abs(float64(out[(n+s.Latency())*shape.Sources]-mix.Samples[n*shape.Mics])) > 1e-5 || !behind() {
@@ -203,8 +206,8 @@ func TestEveryRateAndTheLargestArray(t *testing.T) {
 
 func TestRefusesBadSettings(t *testing.T) {
 	good := separator.Shape{Rate: testRate, Mics: 2, Sources: 2}
-	if _, err := New(separator.Shape{Rate: testRate, Mics: 2, Sources: 3}, separator.Params{}); err == nil {
-		t.Error("New took more sources than microphones")
+	if _, err := New(separator.Shape{Rate: testRate, Mics: 2, Sources: separator.MaxMics + 1}, separator.Params{}); err == nil {
+		t.Error("New took too many sources")
 	}
 	if _, err := NewLive(good, separator.Params{Lookahead: -time.Second}); err == nil {
 		t.Error("NewLive took a negative look-ahead")

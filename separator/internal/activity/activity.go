@@ -17,10 +17,19 @@ type History struct {
 	Age int32
 	// Outputs has a bit for each output whose talker spoke, by step, newest first.
 	Outputs [Steps]uint16
-	// Merges counts the times that two outputs proved to be one person, and
-	// Merged has the latest of them, at its number modulo the length.
-	Merges int32
-	Merged [4]Merge
+	Merges  Merges
+}
+
+// Merges are the times that two outputs proved to be one person.
+type Merges struct {
+	Count  int32
+	Latest [4]Merge // at its number modulo the length
+}
+
+// Add notes a Merge.
+func (m *Merges) Add(from, to int) {
+	m.Latest[int(m.Count)%len(m.Latest)] = Merge{uint8(from), uint8(to)}
+	m.Count++
 }
 
 // Merge says that all that one output has held is another's talker.
@@ -43,6 +52,13 @@ type Separator interface {
 	// them, with nobody silenced. It holds if that call had at most MostFrames.
 	Linear() []float32
 	History(dst *History)
+}
+
+// Block is the next frames of an offline run. Its slices are valid only while it is handed on.
+type Block struct {
+	Heard, Linear []float32 // as from a Separator's Process and Linear
+	Width         int       // their channels: the outputs that hold someone, and at least one
+	History       History
 }
 
 // MostFrames is 10 ms at the highest rate.

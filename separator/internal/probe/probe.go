@@ -81,6 +81,12 @@ func (p *Probe) Reset() {
 	p.frames, p.verdict = 0, Verdict{}
 }
 
+// Reopen forgets the evidence on delays, and keeps that on the count.
+func (p *Probe) Reopen() {
+	p.asymmetry.reset()
+	p.verdict = Verdict{Sources: p.verdict.Sources}
+}
+
 // Feed takes interleaved frames.
 func (p *Probe) Feed(src []float32) {
 	for len(src) > 0 {

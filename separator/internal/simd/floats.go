@@ -32,6 +32,15 @@ func Least(dst, a, b []float32) {
 	}
 }
 
+// Greatest sets dst[i] to the larger of a[i] and b[i].
+func Greatest(dst, a, b []float32) {
+	n := len(dst)
+	greatest(first(dst, n), first(a, n), first(b, n), whole(n)*floatSize)
+	for i := whole(n); i < n; i++ {
+		dst[i] = max(a[i], b[i])
+	}
+}
+
 // Blend sets dst[i] = p·a[i] + q·b[i] + r.
 func Blend(dst []float32, p float32, a []float32, q float32, b []float32, r float32) {
 	n := len(dst)

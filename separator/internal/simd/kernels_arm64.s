@@ -73,6 +73,29 @@ loop5:
 done5:
 	RET
 
+TEXT ·greatestAsm(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD size+24(FP), R3
+	MOVD $0, R4
+	CMP R3, R4
+	BGE done5
+loop5:
+	ADD R4, R1, R16
+	FLDPQ 0(R16), (F0, F1)
+	ADD R4, R2, R16
+	FLDPQ 0(R16), (F2, F3)
+	WORD $0x4e23c421 // fmaxnm.4s v1, v1, v3
+	WORD $0x4e22c400 // fmaxnm.4s v0, v0, v2
+	ADD R4, R0, R16
+	FSTPQ (F0, F1), 0(R16)
+	MOVD $32(R4), R4
+	CMP R3, R4
+	BLT loop5
+done5:
+	RET
+
 TEXT ·blendAsm(SB), NOSPLIT, $0-44
 	FMOVS p+32(FP), F0
 	VDUP V0.S[0], V0.S4
@@ -1166,6 +1189,83 @@ done56:
 	CMP R1, R3
 	BLT loop50
 done50:
+	RET
+
+TEXT ·formAsm(SB), NOSPLIT, $0-40
+	MOVD work+8(FP), R0
+	MOVD x+16(FP), R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD size+32(FP), R2
+	MOVD a+24(FP), R3
+	MOVD $0, R4
+	CMP R2, R4
+	BGE done7
+loop7:
+	ADD R4, R1, R16
+	FLDPQ 0(R16), (F2, F3)
+	FLDPQ 32(R16), (F4, F5)
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD $0, R5
+	CMP R4, R5
+	BGE done15
+loop15:
+	ADD R5, R3, R16
+	FLDPQ 0(R16), (F14, F15)
+	FLDPQ 32(R16), (F16, F17)
+	ADD R5, R0, R16
+	FLDPQ 0(R16), (F18, F19)
+	FLDPQ 32(R16), (F20, F21)
+	WORD $0x4e33cde7 // fmla.4s v7, v15, v19
+	WORD $0x4e32cdc6 // fmla.4s v6, v14, v18
+	WORD $0x4e33ce29 // fmla.4s v9, v17, v19
+	WORD $0x4e32ce08 // fmla.4s v8, v16, v18
+	WORD $0x4eb5ce2b // fmls.4s v11, v17, v21
+	WORD $0x4eb4ce0a // fmls.4s v10, v16, v20
+	WORD $0x4e35cded // fmla.4s v13, v15, v21
+	WORD $0x4e34cdcc // fmla.4s v12, v14, v20
+	MOVD $64(R5), R5
+	CMP R4, R5
+	BLT loop15
+done15:
+	WORD $0x4e2bd4e7 // fadd.4s v7, v7, v11
+	WORD $0x4e2ad4c6 // fadd.4s v6, v6, v10
+	WORD $0x4e2dd529 // fadd.4s v9, v9, v13
+	WORD $0x4e2cd508 // fadd.4s v8, v8, v12
+	WORD $0x4ea7d463 // fsub.4s v3, v3, v7
+	WORD $0x4ea6d442 // fsub.4s v2, v2, v6
+	WORD $0x4e29d4a5 // fadd.4s v5, v5, v9
+	WORD $0x4e28d484 // fadd.4s v4, v4, v8
+	ADD R4, R0, R16
+	FSTPQ (F2, F3), 0(R16)
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	WORD $0x4ea5d4e7 // fsub.4s v7, v7, v5
+	WORD $0x4ea4d4c6 // fsub.4s v6, v6, v4
+	FSTPQ (F6, F7), 32(R16)
+	WORD $0x6e23dc63 // fmul.4s v3, v3, v3
+	WORD $0x6e22dc42 // fmul.4s v2, v2, v2
+	WORD $0x4e25cca3 // fmla.4s v3, v5, v5
+	WORD $0x4e24cc82 // fmla.4s v2, v4, v4
+	ADD R4, R3, R16
+	FLDPQ 32(R16), (F4, F5)
+	WORD $0x4e25cc61 // fmla.4s v1, v3, v5
+	WORD $0x4e24cc40 // fmla.4s v0, v2, v4
+	ADD R4, R3, R3
+	MOVD $64(R3), R3
+	MOVD $64(R4), R4
+	CMP R2, R4
+	BLT loop7
+done7:
+	MOVD dst+0(FP), R0
+	FSTPQ (F0, F1), 0(R0)
 	RET
 
 TEXT ·mulFactoredAsm(SB), NOSPLIT, $0-24

@@ -38,6 +38,17 @@ func least(dst, a, b pointer, size int) {
 }
 
 //go:noescape
+func greatestAsm(dst, a, b pointer, size int)
+
+func greatest(dst, a, b pointer, size int) {
+	if fast {
+		greatestAsm(dst, a, b, size)
+	} else {
+		greatestGo(dst, a, b, size)
+	}
+}
+
+//go:noescape
 func blendAsm(dst, a, b pointer, size int, p, q, r float32)
 
 func blend(dst, a, b pointer, size int, p, q, r float32) {
@@ -241,6 +252,17 @@ func solve(x, a pointer, size int) {
 		solveAsm(x, a, size)
 	} else {
 		solveGo(x, a, size)
+	}
+}
+
+//go:noescape
+func formAsm(dst, work, x, a pointer, size int)
+
+func form(dst, work, x, a pointer, size int) {
+	if fast {
+		formAsm(dst, work, x, a, size)
+	} else {
+		formGo(dst, work, x, a, size)
 	}
 }
 

@@ -10,6 +10,8 @@ func quotient(dst, a, b pointer, size int) { quotientGo(dst, a, b, size) }
 
 func least(dst, a, b pointer, size int) { leastGo(dst, a, b, size) }
 
+func greatest(dst, a, b pointer, size int) { greatestGo(dst, a, b, size) }
+
 func blend(dst, a, b pointer, size int, p, q, r float32) { blendGo(dst, a, b, size, p, q, r) }
 
 func inverseRoot(dst, a pointer, size int, r float32) { inverseRootGo(dst, a, size, r) }
@@ -49,6 +51,8 @@ func addCovariance(dst, frames, weights pointer, size, span int) {
 func factor(a, floor pointer, size int) { factorGo(a, floor, size) }
 
 func solve(x, a pointer, size int) { solveGo(x, a, size) }
+
+func form(dst, work, x, a pointer, size int) { formGo(dst, work, x, a, size) }
 
 func mulFactored(x, a pointer, size int) { mulFactoredGo(x, a, size) }
 

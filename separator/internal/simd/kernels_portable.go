@@ -64,6 +64,26 @@ func leastGo(dst, a, b pointer, size int) {
 	}
 }
 
+func greatestGo(dst, a, b pointer, size int) {
+	i0 := 0
+	i1 := 0
+	i2 := 0
+	i3 := size
+	i4 := 0
+	for i4 < i3 {
+		p6a := unsafe.Add(a, i1+i4)
+		p6b := unsafe.Add(b, i2+i4)
+		p6c := unsafe.Add(dst, i0+i4)
+		for lane := range Lanes {
+			v5 := *(*float32)(unsafe.Add(p6a, 4*lane))
+			v6 := *(*float32)(unsafe.Add(p6b, 4*lane))
+			v7 := larger(v5, v6)
+			*(*float32)(unsafe.Add(p6c, 4*lane)) = v7
+		}
+		i4 = i4 + 32
+	}
+}
+
 func blendGo(dst, a, b pointer, size int, p, q, r float32) {
 	v0 := p
 	v1 := q
@@ -780,6 +800,54 @@ func solveGo(x, a pointer, size int) {
 				i30 = i30 + 64
 			}
 		}
+	}
+}
+
+func formGo(dst, work, x, a pointer, size int) {
+	i0 := 0
+	i1 := 0
+	for lane := range Lanes {
+		v2 := float32(0)
+		i3 := size
+		i4 := 0
+		i5 := 0
+		for i5 < i3 {
+			v6 := *(*float32)(unsafe.Add(unsafe.Add(x, i1+i5), 4*lane))
+			v7 := *(*float32)(unsafe.Add(unsafe.Add(unsafe.Add(x, i1+i5), 4*lane), 32))
+			v8 := float32(0)
+			v9 := float32(0)
+			v10 := float32(0)
+			v11 := float32(0)
+			i12 := 0
+			for i12 < i5 {
+				v13 := *(*float32)(unsafe.Add(unsafe.Add(a, i4+i12), 4*lane))
+				v14 := *(*float32)(unsafe.Add(unsafe.Add(unsafe.Add(a, i4+i12), 4*lane), 32))
+				v15 := *(*float32)(unsafe.Add(unsafe.Add(work, i0+i12), 4*lane))
+				v16 := *(*float32)(unsafe.Add(unsafe.Add(unsafe.Add(work, i0+i12), 4*lane), 32))
+				v8 += v13 * v15
+				v9 += v14 * v15
+				v10 -= v14 * v16
+				v11 += v13 * v16
+				i12 = i12 + 64
+			}
+			v17 := v8 + v10
+			v18 := v9 + v11
+			v19 := v6 - v17
+			v20 := v7 + v18
+			*(*float32)(unsafe.Add(unsafe.Add(work, i0+i5), 4*lane)) = v19
+			v21 := float32(0)
+			v22 := v21 - v20
+			*(*float32)(unsafe.Add(unsafe.Add(unsafe.Add(work, i0+i5), 4*lane), 32)) = v22
+			v23 := v19 * v19
+			v23 += v20 * v20
+			v24 := *(*float32)(unsafe.Add(unsafe.Add(unsafe.Add(a, i4+i5), 4*lane), 32))
+			v2 += v23 * v24
+			i4 = i4 + i5
+			i4 = i4 + 64
+			i5 = i5 + 64
+		}
+		i25 := 0
+		*(*float32)(unsafe.Add(unsafe.Add(dst, i25), 4*lane)) = v2
 	}
 }
 

@@ -29,6 +29,24 @@ func Solve(x, factored []Complex) {
 	solve(first(x, 0), first(factored, Packed(len(x))), len(x)*complexSize)
 }
 
+// Form sets dst = xᴴ·R⁻¹·x, where the factored matrix holds the covariance R as
+// AddCovariance gives it. It overwrites work, which is as long as x.
+func Form(dst *Real, work, x, factored []Complex) {
+	form(pointer(dst), first(work, len(x)), first(x, 0), first(factored, Packed(len(x))), len(x)*complexSize)
+}
+
+// Column sets dst to column j of a packed matrix.
+func Column(dst, packed []Complex, j int) {
+	for i := range dst {
+		if i >= j {
+			dst[i] = packed[Packed(i)+j]
+		} else {
+			dst[i] = packed[Packed(j)+i]
+			dst[i].Conj()
+		}
+	}
+}
+
 // MulFactored replaces x with A·x, for a factored A.
 func MulFactored(x, factored []Complex) {
 	mulFactored(first(x, 0), first(factored, Packed(len(x))), len(x)*complexSize)
@@ -46,4 +64,11 @@ func PackedTrace(a []Complex, n int) Real {
 		sum.Add(&a[Diagonal(i)].Re)
 	}
 	return sum
+}
+
+// Erase zeroes row and column j of a packed n×n matrix.
+func Erase(a []Complex, n, j int) {
+	for i := range n {
+		a[Packed(max(i, j))+min(i, j)] = Complex{}
+	}
 }

@@ -32,12 +32,34 @@ func TestPackedMatrices(t *testing.T) {
 		AddCovariance(a, frames[n:], weights[1:], n)
 		MulPacked(y, a, x)
 		check("MulPacked", y, want)
+		column, unit := make([]Complex, n), make([]Complex, n)
+		for j := range n {
+			clear(unit)
+			unit[j].Re = Splat(1)
+			MulPacked(y, a, unit)
+			Column(column, a, j)
+			check("Column", column, func(i, l int) complex128 { return y[i].lane(l) })
+		}
 		Factor(a, n, &floor)
 		y = slices.Clone(x)
 		MulFactored(y, a)
 		check("MulFactored", y, want)
 		Solve(y, a)
 		check("Solve", y, func(i, l int) complex128 { return x[i].lane(l) })
+		for i := range y {
+			y[i] = x[i]
+			y[i].Conj()
+		}
+		Solve(y, a)
+		var got [1]Complex
+		if Form(&got[0].Re, column, x, a); n > 0 {
+			check("Form", slices.Repeat(got[:], n), func(_, l int) (sum complex128) {
+				for i := range n {
+					sum += x[i].lane(l) * y[i].lane(l)
+				}
+				return sum
+			})
+		}
 	}
 }
 

@@ -66,6 +66,7 @@ func TestFloats(t *testing.T) {
 		}
 		check("Product", func(dst []float32) { Product(dst, a, b) }, func(_, a, b float64) float64 { return a * b })
 		check("Quotient", func(dst []float32) { Quotient(dst, a, b) }, func(_, a, b float64) float64 { return a / b })
+		check("Greatest", func(dst []float32) { Greatest(dst, a, b) }, func(_, a, b float64) float64 { return max(a, b) })
 		check("Least", func(dst []float32) { Least(dst, a, b) }, func(_, a, b float64) float64 { return min(a, b) })
 		check("Blend", func(dst []float32) { Blend(dst, 2, a, -3, b, 5) }, func(_, a, b float64) float64 { return 2*a - 3*b + 5 })
 		check("Affine", func(dst []float32) { Affine(dst, 2, dst, 5) }, func(old, _, _ float64) float64 { return 2*old + 5 })

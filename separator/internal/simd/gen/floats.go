@@ -4,6 +4,7 @@ var floatKernels = []kernel{
 	{"product", "dst, a, b pointer, size int", func(p *program) { p.combine(p.mul) }},
 	{"quotient", "dst, a, b pointer, size int", func(p *program) { p.combine(p.div) }},
 	{"least", "dst, a, b pointer, size int", func(p *program) { p.combine(p.min) }},
+	{"greatest", "dst, a, b pointer, size int", func(p *program) { p.combine(p.max) }},
 	{"blend", "dst, a, b pointer, size int, p, q, r float32", func(p *program) {
 		first, second, rest := p.scalar("p"), p.scalar("q"), p.scalar("r")
 		p.combine(func(a, b vector) vector { return p.addMul(p.add(p.mul(a, first), rest), b, second) })

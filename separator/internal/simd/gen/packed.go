@@ -12,6 +12,18 @@ var packedKernels = []kernel{
 			p.up(end, size, func(row, i *register) { p.addConjRow(x, row, i, p.get(x.at(i)).neg()) })
 		})
 	}},
+	{"form", "dst, work, x, a pointer, size int", func(p *program) {
+		work, x := p.argument("work"), p.argument("x")
+		p.lanes(func() {
+			sum := p.zero()
+			p.down(p.argument("size"), func(row, i *register) {
+				y := p.minus(p.get(x.at(i)).conj(), p.dot(row, work, i, false))
+				p.put(work.at(i), y)
+				p.addMul(sum, p.power(y), p.load(row.at(i).plus(realSize)))
+			})
+			p.store(at(p.argument("dst")), sum)
+		})
+	}},
 	{"mulFactored", "x, a pointer, size int", func(p *program) {
 		x, size := p.argument("x"), p.argument("size")
 		p.lanes(func() {

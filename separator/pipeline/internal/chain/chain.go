@@ -46,7 +46,10 @@ type Chain struct {
 	opinion     opinion
 	guard       guard
 	inUse       separator.MicSet
+	spoken      bool             // whether Room has found anyone
+	probing     bool             // false while the room is quiet
 	status      separator.Status // scratch
+	history     activity.History // scratch
 
 	engine  *Engine
 	retired *Engine // still heard while it fades out
@@ -65,7 +68,7 @@ func New(config Config, p *separator.Params) (*Chain, error) {
 		return nil, err
 	}
 	c := &Chain{
-		config: config, params: p, engine: engine, heard: engine.lanes[len(engine.lanes)-1],
+		config: config, params: p, probing: true, engine: engine, heard: engine.lanes[len(engine.lanes)-1],
 		conditioner: condition.New(config.Rate, config.Mics),
 		probe:       probe.New(config.Rate, config.Mics),
 		guard:       newGuard(config.Rate, config.Mics, config.width()),
@@ -86,7 +89,7 @@ func (c *Chain) Process(dst Signals, src []float32) {
 		end := at + frames*mics
 		from, to := at/mics*wide, end/mics*wide
 		clean, out := dst.Clean[at:end], dst.Out[from:to]
-		if c.probes() {
+		if c.probes() && c.probing {
 			c.probe.Feed(clean)
 		}
 		c.runLanes(clean, frames)
@@ -113,7 +116,7 @@ func (c *Chain) runLanes(clean []float32, frames int) {
 		c.leaving.process(clean, frames)
 	}
 	for _, l := range c.engine.lanes {
-		if l == c.heard || !c.opinion.decided && l != c.leaving {
+		if l == c.heard || c.undecided() && l != c.leaving {
 			l.process(clean, frames)
 		}
 	}
@@ -125,7 +128,7 @@ func (c *Chain) runLanes(clean []float32, frames int) {
 // understudy is the lane of Auto that learns unheard, or nil.
 func (c *Chain) understudy() *lane {
 	for _, l := range c.engine.lanes {
-		if l != c.heard && !c.opinion.decided && c.leaving == nil {
+		if l != c.heard && c.undecided() && c.leaving == nil {
 			return l
 		}
 	}

@@ -39,6 +39,14 @@ type Engine struct {
 
 func (c Config) width() int { return cmp.Or(c.Width, c.Mics) }
 
+// MostOutputs is the Width that these parameters can fill.
+func (c Config) MostOutputs(p *separator.Params) int {
+	if method := methodOf(p); p.Sources == 0 && (method == separator.Auto || method == separator.Room) {
+		return separator.MaxMics
+	}
+	return max(c.Mics, p.Sources)
+}
+
 func methodOf(p *separator.Params) separator.Method { return cmp.Or(p.Method, separator.Auto) }
 
 func lookaheadOf(p *separator.Params) time.Duration {
@@ -48,6 +56,9 @@ func lookaheadOf(p *separator.Params) time.Duration {
 // Check says why the parameters cannot run on this stream, or returns nil.
 func (c Config) Check(p *separator.Params) error {
 	sources, _ := c.Sources(p, 0)
+	if method := methodOf(p); method == separator.Auto || method == separator.Room {
+		sources = min(sources, c.Mics) // people may outnumber the microphones
+	}
 	return cmp.Or(p.Validate(), separator.Shape{Rate: c.Rate, Mics: c.Mics, Sources: sources}.Validate())
 }
 
@@ -78,8 +89,12 @@ func (e *Engine) addLane(c Config, method separator.Method, shape separator.Shap
 	own := *p
 	own.Method = method
 	sources := shape.Sources
-	if method == separator.Room && e.counts {
-		sources, shape.Sources = assumedSources, shape.Mics
+	switch {
+	case method != separator.Room:
+		sources = min(sources, shape.Mics)
+		shape.Sources = sources
+	case e.counts:
+		sources, shape.Sources = assumedSources, c.width()
 	}
 	sep, err := c.newSeparator(shape, own)
 	if err != nil {
@@ -89,7 +104,7 @@ func (e *Engine) addLane(c Config, method separator.Method, shape separator.Shap
 	l := &lane{method: method, sep: sep, width: shape.Sources, sources: sources, plain: make([]float32, samples), out: make([]float32, samples)}
 	l.follower, _ = sep.(activity.Separator)
 	e.lanes = append(e.lanes, l)
-	if e.denoises {
+	if e.denoises && method != separator.Room { // which denoises by itself
 		allowed := int(e.lookahead * time.Duration(c.Rate) / time.Second)
 		if l.denoiser, err = denoise.New(shape, sep.Latency(), max(allowed-sep.Latency(), 0)); err != nil {
 			return err
@@ -110,6 +125,14 @@ func (c Config) newSeparator(shape separator.Shape, p separator.Params) (separat
 		return gcca.New(shape, p)
 	}
 	return dlp.New(shape, p)
+}
+
+// room is the lane of that method, or nil.
+func (e *Engine) room() *lane {
+	if last := e.lanes[len(e.lanes)-1]; last.method == separator.Room {
+		return last
+	}
+	return nil
 }
 
 // Suits reports whether Tune is enough to give the Engine these parameters.

@@ -17,7 +17,7 @@ type lane struct {
 	sources  int                // of them that are in use. For Room it grows as talkers arrive.
 	talkers  int                // that Room has found
 
-	plain, out []float32 // the last frames, before and after the denoiser
+	plain, out []float32 // the last frames: from the method's linear filters alone, and as they are heard
 	seating    seating
 	started    bool
 }
@@ -32,13 +32,16 @@ func (l *lane) latency() int {
 func (l *lane) process(mics []float32, frames int) {
 	plain, out := l.plain[:frames*l.width], l.out[:frames*l.width]
 	l.started = true
-	l.sep.Process(plain, mics)
-	if !finite(plain) {
+	l.sep.Process(out, mics)
+	if copy(plain, out); l.follower != nil {
+		copy(plain, l.follower.Linear())
+	}
+	if !finite(out) || !finite(plain) {
 		// No method should come to this; if one does, it starts again.
+		clear(out)
 		clear(plain)
 		l.sep.Reset()
 	}
-	copy(out, plain)
 	if l.denoiser != nil {
 		l.denoiser.Process(out, mics)
 		if !finite(out) {

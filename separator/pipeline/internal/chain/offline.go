@@ -8,13 +8,14 @@ import (
 	"unbraid/separator/denoise"
 	"unbraid/separator/dlp"
 	"unbraid/separator/gcca"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/internal/probe"
 	"unbraid/separator/pipeline/internal/condition"
 	"unbraid/separator/room"
 )
 
-// Seconds of sound that the probe hears of a whole take: enough to be sure of
-// delays, and then at most so much more while it is unsure or counts sources.
+// Seconds of sound that the probe hears of a whole take: at least enough to be sure of
+// delays, and at most so much to count sources.
 const (
 	leastProbed = 6
 	mostProbed  = 60
@@ -45,7 +46,7 @@ func (c Config) Plan(p separator.Params, in separator.Recording) (*Plan, error) 
 	}
 	plan.Counted, plan.Method = view.counted, methodOf(&p)
 	plan.Sources, plan.WhySources = c.Sources(&p, view.counted)
-	plan.Report, plan.Steady = plan.survey.Findings(plan.Sources)
+	plan.Report, plan.Steady = plan.survey.Findings(min(plan.Sources, c.Mics))
 	plan.InUse = separator.AllMics(c.Mics) &^ plan.LeftOut()
 	if plan.Method == separator.Auto {
 		plan.Method, plan.Why = view.method(), view.why()
@@ -87,17 +88,21 @@ func (p *Plan) listen(in separator.Recording) (opinion, error) {
 				prober.Reset()
 				prober.Use(use)
 			}
-			if view.weigh(prober.Verdict()); p.survey.Sounding() {
+			verdict := prober.Verdict()
+			if soundTicks > mostProbed*condition.TicksPerSecond {
+				verdict.Sources = 0
+			}
+			if view.weigh(verdict); p.survey.Sounding() {
 				soundTicks++
 			}
 		}
 	}
 }
 
+// heardEnough never rules delays out before the end: the take may start with ventilation alone.
 func (p *Plan) heardEnough(view *opinion, seconds int) bool {
-	settled := view.decided && view.dissent == 0 && seconds >= leastProbed
-	_, counts := p.config.Sources(&p.params, 0)
-	return p.params.Method == separator.Room || seconds >= mostProbed || settled && (counts == "" || view.delays)
+	sure := view.delays && view.dissent == 0 && seconds >= leastProbed
+	return sure || p.params.Method == separator.Room || methodOf(&p.params) != separator.Auto && seconds >= mostProbed
 }
 
 func (p *Plan) countsTalkers() bool { return p.Method == separator.Room && p.params.Sources == 0 }
@@ -106,46 +111,57 @@ func (p *Plan) countsTalkers() bool { return p.Method == separator.Room && p.par
 func (p *Plan) Conditioner() *condition.Conditioner { return p.survey.Pass(p.InUse) }
 
 // Run separates the conditioned take. It needs two readers of it: one for the
-// method, and one that keeps step with the outputs. emit gets frames with a
-// channel per microphone, of which Out trails Clean by p.Latency. Plain is set if
-// it differs from Out. While Room counts talkers, p.Sources grows with them.
-func (p *Plan) Run(take, inStep separator.Recording, emit func(Signals) error) error {
-	shape := separator.Shape{Rate: p.config.Rate, Mics: p.config.Mics, Sources: p.Sources}
-	if p.countsTalkers() {
-		shape.Sources = shape.Mics
-	}
+// method, and one that keeps step with the outputs. emit gets frames of which Out
+// trails Clean by p.Latency, and who spoke in them if the method knows. Plain is
+// set if it differs from Out. If Room counts the people, p.Sources is set before the first.
+func (p *Plan) Run(take, inStep separator.Recording, emit func(Signals, *activity.History) error) (err error) {
+	shape, wide := separator.Shape{Rate: p.config.Rate, Mics: p.config.Mics, Sources: p.Sources}, p.config.width()
 	f := &finisher{
-		shape: shape, sources: &p.Sources, inStep: inStep, emit: emit, guard: newGuard(shape.Rate, shape.Mics, shape.Mics),
-		clean: make([]float32, OfflineFrames*shape.Mics), out: make([]float32, OfflineFrames*shape.Mics),
-		narrow: make([]float32, OfflineFrames*shape.Sources),
+		mics: shape.Mics, wide: wide, inStep: inStep, emit: emit, guard: newGuard(shape.Rate, shape.Mics, wide),
+		clean: make([]float32, OfflineFrames*shape.Mics), out: make([]float32, OfflineFrames*wide), plain: make([]float32, OfflineFrames*wide),
 	}
+	if p.Method != separator.Room {
+		p.Sources = min(p.Sources, shape.Mics)
+		shape.Sources = p.Sources
+		return p.runFlat(shape, take, f)
+	}
+	if p.countsTalkers() {
+		shape.Sources = wide
+	}
+	p.Status, err = room.OfflineTurns(shape, p.params, p.InUse, take, func(b activity.Block) error {
+		p.Sources = b.Width
+		return f.finish(b)
+	})
+	if found := talkersHeard(&p.Status); p.countsTalkers() && found > 0 {
+		p.WhySources = counted
+	} else if p.countsTalkers() {
+		p.WhySources = "nobody was heard, so it is the microphone"
+	}
+	return err
+}
+
+// runFlat runs a method for mixtures without delays.
+func (p *Plan) runFlat(shape separator.Shape, take separator.Recording, f *finisher) (err error) {
 	if p.params.Denoise {
-		var err error
 		if f.denoiser, err = denoise.New(shape, 0, denoise.AnyDelay); err != nil {
 			return err
 		}
 		f.denoiser.Enable(true)
-		f.plain = make([]float32, len(f.out))
-		p.Latency = f.denoiser.Latency()
+		f.narrow, p.Latency = make([]float32, OfflineFrames*shape.Sources), f.denoiser.Latency()
 	}
 	separate := dlp.Offline
-	switch p.Method {
-	case separator.Room:
-		separate = room.Offline
-	case separator.GCCA, separator.CCA:
+	if p.Method == separator.GCCA || p.Method == separator.CCA {
 		separate = gcca.Offline
 	}
-	var err error
-	if p.Status, err = separate(shape, p.params, p.InUse, take, f.finish); err != nil {
+	finish := func(outputs []float32) error { return f.finish(activity.Block{Heard: outputs, Width: shape.Sources}) }
+	if p.Status, err = separate(shape, p.params, p.InUse, take, finish); err != nil {
 		return err
 	}
-	if p.countsTalkers() {
-		p.WhySources = whyTalkers(talkersHeard(&p.Status))
-	} else if p.Method != separator.Room && p.Sounded {
-		hearAll(&p.Status, p.Sources)
+	if p.Sounded {
+		hearAll(&p.Status, shape.Sources)
 	}
 	f.inStep = nil
-	return f.finish(make([]float32, p.Latency*shape.Sources))
+	return finish(make([]float32, p.Latency*shape.Sources))
 }
 
 // OfflineFrames is the most frames that a Plan emits at a time.
@@ -153,52 +169,43 @@ const OfflineFrames = 8192
 
 // finisher takes a method's offline outputs through the denoiser and the guard.
 type finisher struct {
-	shape              separator.Shape
-	sources            *int                // raised to the outputs that have had sound
-	inStep             separator.Recording // nil after its end
-	denoiser           *denoise.Denoiser
-	guard              guard
-	emit               func(Signals) error
-	clean, narrow, out []float32
-	plain              []float32 // with a denoiser
+	mics, wide                int
+	inStep                    separator.Recording // nil after its end
+	denoiser                  *denoise.Denoiser
+	guard                     guard
+	emit                      func(Signals, *activity.History) error
+	clean, narrow, out, plain []float32
 }
 
-func (f *finisher) finish(outputs []float32) error {
-	mics, sources := f.shape.Mics, f.shape.Sources
-	for len(outputs) > 0 {
-		frames := min(len(outputs)/sources, OfflineFrames)
+func (f *finisher) finish(b activity.Block) error {
+	for left := len(b.Heard) / b.Width; left > 0; {
+		frames := min(left, OfflineFrames)
 		if f.inStep == nil {
 			clear(f.clean)
-		} else if n, err := f.inStep.Read(f.clean[:frames*mics]); err != nil {
+		} else if n, err := f.inStep.Read(f.clean[:frames*f.mics]); err != nil {
 			return err
 		} else {
 			frames = n
 		}
-		clean, narrow, out := f.clean[:frames*mics], f.narrow[:frames*sources], f.out[:frames*mics]
-		outputs = outputs[copy(narrow, outputs):]
-		f.count(narrow)
-		signals := Signals{Clean: clean, Out: out}
-		if f.denoiser != nil {
-			signals.Plain = f.plain[:len(out)]
-			Widen(signals.Plain, narrow, mics, sources)
-			f.denoiser.Process(narrow, clean)
+		at := len(b.Heard) - left*b.Width
+		heard, signals := b.Heard[at:][:frames*b.Width], Signals{Clean: f.clean[:frames*f.mics], Out: f.out[:frames*f.wide]}
+		if b.Linear != nil {
+			signals.Plain = f.plain[:len(signals.Out)]
+			Widen(signals.Plain, b.Linear[at:][:len(heard)], f.wide, b.Width)
+		} else if f.denoiser != nil {
+			signals.Plain = f.plain[:len(signals.Out)]
+			Widen(signals.Plain, heard, f.wide, b.Width)
+			heard = append(f.narrow[:0], heard...)
+			f.denoiser.Process(heard, signals.Clean)
 		}
-		Widen(out, narrow, mics, sources)
-		f.guard.process(out, clean, sources)
-		if err := f.emit(signals); err != nil {
+		Widen(signals.Out, heard, f.wide, b.Width)
+		f.guard.process(signals.Out, signals.Clean, b.Width)
+		left -= frames
+		history := b.History
+		history.Age -= int32(left)
+		if err := f.emit(signals, &history); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (f *finisher) count(outputs []float32) {
-	for k := *f.sources; k < f.shape.Sources; k++ {
-		for at := k; at < len(outputs); at += f.shape.Sources {
-			if outputs[at] != 0 {
-				*f.sources = k + 1
-				break
-			}
-		}
-	}
 }

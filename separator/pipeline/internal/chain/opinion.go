@@ -8,6 +8,7 @@ import (
 
 const (
 	assumedSources = 2
+	counted        = "counted in the signal"
 	// How long the probe must hold a new view before it is acted on. Both
 	// changes throw away what was learnt.
 	changeTicks = 2 * condition.TicksPerSecond
@@ -62,18 +63,18 @@ func (o *opinion) why() string {
 	return "the mixture has no delays"
 }
 
-// Sources is the number of outputs for p when counted sources were clear in
+// Sources is the number of outputs for p when so many sources were clear in
 // the signal (0 if none were), and the reason for it if p does not say.
-func (c Config) Sources(p *separator.Params, counted int) (sources int, why string) {
+func (c Config) Sources(p *separator.Params, shown int) (sources int, why string) {
 	method := methodOf(p)
 	switch {
 	case p.Sources != 0:
 		return p.Sources, ""
 	case p.PaperRule && (method == separator.DLP || method == separator.Direct || method == separator.LP):
 		return c.Mics, "one for each microphone, as in the paper"
-	case counted >= assumedSources:
-		return min(counted, c.Mics), "counted in the signal"
-	case counted > 0:
+	case shown >= assumedSources:
+		return min(shown, c.Mics), counted
+	case shown > 0:
 		return assumedSources, "assumed, though the signal shows only one"
 	}
 	return assumedSources, "assumed, as the signal does not show the count clearly"
@@ -87,5 +88,5 @@ func whyTalkers(found int) string {
 	case 1:
 		return "one talker was counted, and the other output is quiet"
 	}
-	return "counted in the signal"
+	return counted
 }

@@ -1,6 +1,11 @@
 package chain
 
-import "unbraid/separator"
+import (
+	"slices"
+
+	"unbraid/separator"
+	"unbraid/separator/internal/activity"
+)
 
 // steer makes the decisions that fall between ticks.
 func (c *Chain) steer() {
@@ -9,7 +14,14 @@ func (c *Chain) steer() {
 		c.probe.Reset() // a channel that comes or goes would pass for a source
 		c.applyMics()
 	}
-	c.heard.count(&c.status)
+	if room := c.engine.room(); room != nil && room != c.heard && c.undecided() {
+		if room.count(&c.status); room.talkers > 0 {
+			c.hearFirstTalker()
+		}
+	}
+	if c.heard.count(&c.status); c.heard.talkers > 0 {
+		c.hearFirstTalker()
+	}
 	understudy := c.understudy()
 	if r := &c.rehearsal; understudy != nil {
 		r.age(c.heard.width)
@@ -25,8 +37,10 @@ func (c *Chain) steer() {
 	if c.params.Freeze || !c.probes() {
 		return
 	}
-	bothLearnt := !c.opinion.decided
-	c.opinion.weigh(c.probe.Verdict())
+	bothLearnt := c.undecided()
+	if c.probing = !c.roomIsQuiet(); c.probing {
+		c.opinion.weigh(c.probe.Verdict())
+	}
 	if c.leaving != nil {
 		return
 	}
@@ -38,6 +52,29 @@ func (c *Chain) steer() {
 	} else if !c.config.Live {
 		c.followCount()
 	}
+}
+
+// Ventilation comes from all sides, and so shows no delays. So a verdict from before anyone
+// has spoken does not stop Room from listening, and is sought anew when they do.
+func (c *Chain) undecided() bool {
+	return !c.opinion.decided || !c.opinion.delays && !c.spoken && c.engine.method == separator.Auto
+}
+
+func (c *Chain) hearFirstTalker() {
+	if !c.spoken && c.opinion.decided && !c.opinion.delays {
+		c.probe.Reopen()
+		c.opinion.decided = false
+	}
+	c.spoken = true
+}
+
+// roomIsQuiet reports whether Room has been chosen, and nobody has spoken for half a second.
+func (c *Chain) roomIsQuiet() bool {
+	if !c.opinion.delays || c.heard.follower == nil || !c.spoken {
+		return false
+	}
+	c.heard.follower.History(&c.history)
+	return slices.Max(c.history.Outputs[:activity.Steps/8]) == 0
 }
 
 func (c *Chain) applyMics() {
@@ -129,7 +166,7 @@ func (c *Chain) Reset() {
 	for _, l := range c.engine.lanes {
 		l.reset()
 	}
-	c.rehearsal = rehearsal{}
+	c.rehearsal, c.spoken, c.probing = rehearsal{}, false, true
 	c.probe.Reset()
 	c.opinion = opinion{counted: c.opinion.counted}
 	c.applyMics()

@@ -110,8 +110,8 @@ func (d *Detector) Feed(at int64, samples []float32, sources int) {
 // before them that it has seen again.
 func (d *Detector) follow(end int64) {
 	h, hop := &d.history, int64(hopFrames(d.format.Rate))
-	for d.merges = min(max(d.merges, h.Merges-int32(len(h.Merged))), h.Merges); d.merges < h.Merges; d.merges++ {
-		m := h.Merged[int(d.merges)%len(h.Merged)]
+	for d.merges = min(max(d.merges, h.Merges.Count-int32(len(h.Merges.Latest))), h.Merges.Count); d.merges < h.Merges.Count; d.merges++ {
+		m := h.Merges.Latest[int(d.merges)%len(h.Merges.Latest)]
 		d.settled, d.elsewhere = merge(d.settled, int(m.From), int(m.To)), merge(d.elsewhere, int(m.From), int(m.To))
 		for i := range d.open {
 			if f := &d.open[i]; f.speaking.Has(int(m.From)) {

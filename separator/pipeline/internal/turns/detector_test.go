@@ -194,7 +194,7 @@ func TestTheMethodsHindsightAndMergesReplaceWhatItSaidAtFirst(t *testing.T) {
 	for at := 2; at < 80; at++ {
 		say(at, activity.History{}, activity.Steps, 0b100)
 	}
-	say(80, activity.History{Merges: 1, Merged: [4]activity.Merge{{From: 2, To: 1}}}, activity.Steps, 0b010)
+	say(80, activity.History{Merges: activity.Merges{Count: 1, Latest: [4]activity.Merge{{From: 2, To: 1}}}}, activity.Steps, 0b010)
 	check(1, 0, 81*time.Second)
 }
 

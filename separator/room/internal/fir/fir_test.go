@@ -8,8 +8,8 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
-	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/pool"
 )
 
 const testRate = 8000
@@ -81,7 +81,7 @@ func TestRefitKeepsANullThatCuttingShortLoses(t *testing.T) {
 	}
 }
 
-func TestConvolverAndPainterGiveTheConvolution(t *testing.T) {
+func TestConvolverAndOfflineGiveTheConvolution(t *testing.T) {
 	const taps, delay, frames = 700, 64, 3000
 	shape, rng := separator.Shape{Rate: testRate, Mics: 3, Sources: 3}, rand.New(rand.NewPCG(1, 2))
 	var f separator.Filter
@@ -96,13 +96,13 @@ func TestConvolverAndPainterGiveTheConvolution(t *testing.T) {
 	bank, streamed := cut.NewBank(taps, delay), make([]float32, frames*shape.Sources)
 	cut.Prepare(bank, live)
 	NewConvolver(shape, bank).Process(streamed, in)
-	var painted []float32
-	p := NewPainter(&f, func(out []float32) error { painted = append(painted, out...); return nil })
-	workers := crew.New(2)
+	var whole []float32
+	p := NewOffline(&f, func(out []float32) error { whole = append(whole, out...); return nil })
+	workers := pool.New(2)
 	defer workers.Close()
 	p.Share(workers)
-	if err := p.Paint(in, 2); err != nil || p.Flush() != nil || len(painted) != len(streamed) {
-		t.Fatalf("%d samples were painted: %v", len(painted), err)
+	if err := p.Filter(in, 2); err != nil || p.Flush() != nil || len(whole) != len(streamed) {
+		t.Fatalf("%d samples came offline: %v", len(whole), err)
 	}
 	for i := delay * shape.Sources; i < len(streamed); i += 7 {
 		var want float32
@@ -111,8 +111,8 @@ func TestConvolverAndPainterGiveTheConvolution(t *testing.T) {
 				want += h * in[(i/shape.Sources-tap)*shape.Mics+m]
 			}
 		}
-		if a, b := streamed[i], painted[i-delay*shape.Sources]; !(math.Abs(float64(a-want)) < 1e-3 && math.Abs(float64(b-want)) < 1e-3) {
-			t.Fatalf("sample %d is %g streamed and %g painted, want %g", i, a, b, want)
+		if a, b := streamed[i], whole[i-delay*shape.Sources]; !(math.Abs(float64(a-want)) < 1e-3 && math.Abs(float64(b-want)) < 1e-3) {
+			t.Fatalf("sample %d is %g streamed and %g offline, want %g", i, a, b, want)
 		}
 	}
 }

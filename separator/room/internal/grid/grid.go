@@ -3,6 +3,7 @@ package grid
 
 import (
 	"math"
+	"math/bits"
 
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
@@ -23,6 +24,8 @@ const (
 	fineGroups  = 32
 	// Who speaks shows best from band FirstVoiced up to LastVoiced: 500 Hz to 4 kHz.
 	FirstVoiced, LastVoiced = 16, 128
+	// MaxPlaces is the most places that are followed.
+	MaxPlaces = 32
 	// Tiny keeps a divisor above zero.
 	Tiny = 1e-30
 )
@@ -39,9 +42,9 @@ func New(shape separator.Shape) Grid {
 	return Grid{Shape: shape, Size: fft.Size(int(frameSeconds * float64(shape.Rate)))}
 }
 
-// Listed is the most talkers that are followed. Those past Sources have no
-// output, and are only kept out of the others.
-func (g Grid) Listed() int { return min(g.Sources+2, g.Mics) }
+// Listed is the most people whose long filters are learnt. Those past Sources have
+// no output, and are only kept out of the others.
+func (g Grid) Listed() int { return min(g.Sources+2, separator.MaxMics) }
 
 // Step is the samples between short frames, which are twice as long.
 func (g Grid) Step() int { return g.Size / StepsPerFrame }
@@ -90,6 +93,9 @@ func Sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 // Exp is math.Exp for float32.
 func Exp(v float32) float32 { return float32(math.Exp(float64(v))) }
 
+// Bands counts the bands of the fine groups.
+func (g Grid) Bands() int { return g.Fine() * simd.Lanes }
+
 // Elements is the number of filters that are learnt, each for simd.Lanes
 // frequencies: Bins for each fine group, then one for each of the others.
 func (g Grid) Elements() int { return g.Fine()*Bins + g.Groups() - g.Fine() }
@@ -100,3 +106,27 @@ type Solution struct {
 	// Metric is a factored matrix Q: a filter h costs (h-Goal)ᴴQ(h-Goal).
 	Metric []simd.Complex
 }
+
+// Set has bit k set for place, person or output k.
+type Set uint64
+
+// Has reports whether k is in the Set.
+func (s Set) Has(k int) bool { return s>>k&1 == 1 }
+
+// Len is the number of members.
+func (s Set) Len() int { return bits.OnesCount64(uint64(s)) }
+
+// First is the lowest member, or 64.
+func (s Set) First() int { return bits.TrailingZeros64(uint64(s)) }
+
+// All gives the members in order.
+func (s Set) All(yield func(int) bool) {
+	for ; s != 0 && yield(s.First()); s &= s - 1 {
+	}
+}
+
+// Pow is math.Pow for float32.
+func Pow(v, exponent float32) float32 { return float32(math.Pow(float64(v), float64(exponent))) }
+
+// Log is math.Log for float32.
+func Log(v float32) float32 { return float32(math.Log(float64(v))) }

@@ -9,8 +9,8 @@ package learn
 import (
 	"unbraid/separator"
 	"unbraid/separator/internal/simd"
-	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/pool"
 )
 
 // Learner learns from a stream. Only New allocates, and one goroutine uses it.
@@ -21,7 +21,7 @@ type Learner struct {
 
 	history *history
 	talkers []talker
-	crew    *crew.Crew
+	pool    *pool.Pool
 	spaces  []*workspace
 	scratch [][]float32 // by band
 
@@ -30,12 +30,12 @@ type Learner struct {
 	loading, leakCost float32
 
 	// Method values allocate, so these are made once.
-	measureGroup, updateGroup crew.Task
+	measureGroup, updateGroup pool.Task
 }
 
 // New returns a Learner in which so many frames can be pending.
-func New(g grid.Grid, pending int, workers *crew.Crew) *Learner {
-	l := &Learner{layout: layout{g}, crew: workers}
+func New(g grid.Grid, pending int, workers *pool.Pool) *Learner {
+	l := &Learner{layout: layout{g}, pool: workers}
 	l.history, l.scratch = newHistory(l.layout, pending), grid.Rows[float32](3, l.bands())
 	for range g.Listed() {
 		l.talkers = append(l.talkers, newTalker(l.layout, pending))
@@ -74,8 +74,8 @@ func (l *Learner) Start(k int) {
 	l.talkers[k].forget()
 }
 
-// Replace puts the last talker in the place of talker k, who is forgotten.
-func (l *Learner) Replace(k int) {
+// Remove forgets talker k, and gives their number to the last.
+func (l *Learner) Remove(k int) {
 	last := len(l.talkers) - 1
 	l.talkers[k], l.talkers[last] = l.talkers[last], l.talkers[k]
 	l.talkers = l.talkers[:last]
@@ -87,6 +87,12 @@ func (l *Learner) Replace(k int) {
 func (l *Learner) RenderAt(k, mic int, bleed float32) {
 	l.talkers[k].mic, l.talkers[k].bleed = mic, max(bleed*bleed, 0.01)
 }
+
+// SetPresent says whether talker k is likely to speak. The others' filters spend little on one who is not.
+func (l *Learner) SetPresent(k int, present bool) { l.talkers[k].absent = !present }
+
+// Present reports what SetPresent said.
+func (l *Learner) Present(k int) bool { return !l.talkers[k].absent }
 
 // Spoken is the number of talker k's frames in memory.
 func (l *Learner) Spoken(k int) float32 { return l.talkers[k].spoke }
@@ -106,9 +112,7 @@ func (l *Learner) Erase(mic int) {
 	}
 	for k := range l.talkers {
 		for rest := l.talkers[k].settled; len(rest) > 0; rest = rest[simd.Packed(l.Mics):] {
-			for m := range l.Mics {
-				rest[simd.Packed(max(m, mic))+min(m, mic)] = simd.Complex{}
-			}
+			simd.Erase(rest, l.Mics, mic)
 		}
 	}
 }
@@ -120,7 +124,7 @@ func (l *Learner) Sweep(measured bool, settle int) {
 	h := l.history
 	l.settling = min(max(settle, h.first), h.now)
 	if measured = measured && len(l.talkers) > 1; measured {
-		l.crew.Each(l.groups(), l.measureGroup)
+		l.pool.Each(l.groups(), l.measureGroup)
 	}
 	for number := h.first; number < h.now; number++ {
 		l.weigh(h.at(number), measured)
@@ -131,7 +135,7 @@ func (l *Learner) Sweep(measured bool, settle int) {
 		fewest = min(fewest, l.talkers[k].spoke+1)
 	}
 	l.loading, l.leakCost = loading+earlyLoading/(fewest*fewest), 1+leakCost*fewest/(fewest+halfFrames)
-	l.crew.Each(l.groups(), l.updateGroup)
+	l.pool.Each(l.groups(), l.updateGroup)
 	h.first = l.settling
 }
 
@@ -154,5 +158,8 @@ func (l *Learner) prepare(k int) {
 			fresh *= t.kept[1]
 		}
 		t.loudness += fresh * f.Speech[k] * simd.Dot(f.shares[k][:l.Groups()*simd.Lanes], f.power)
+	}
+	if t.absent {
+		t.loudness *= absentLoudness
 	}
 }

@@ -6,8 +6,8 @@ import (
 
 	"unbraid/separator"
 	"unbraid/separator/internal/simd"
-	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/pool"
 )
 
 // pans are how two microphones hear each of two talkers.
@@ -19,7 +19,7 @@ type bench struct {
 }
 
 func newBench(t *testing.T) bench {
-	workers := crew.New(2)
+	workers := pool.New(2)
 	t.Cleanup(workers.Close)
 	l := New(grid.New(separator.Shape{Rate: 8000, Mics: 2, Sources: 2}), 32, workers)
 	l.Memory = 2

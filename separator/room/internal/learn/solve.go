@@ -88,14 +88,7 @@ func (l *Learner) solve(ws *workspace, t *talker, own []simd.Complex, group, ele
 	}
 	simd.Factor(metric, mics, &load)
 
-	for m := range goal {
-		if m >= t.mic {
-			goal[m] = own[simd.Packed(m)+t.mic]
-		} else {
-			goal[m] = own[simd.Packed(t.mic)+m]
-			goal[m].Conj()
-		}
-	}
+	simd.Column(goal, own, t.mic)
 	simd.Scale(goal, goal, &scale)
 	simd.Solve(goal, metric)
 

@@ -8,6 +8,8 @@ import (
 const (
 	// travelCost is how fast a walker's past goes stale, per unit of grid.Cue.Travel.
 	travelCost = 0.1
+	// A talker who is absent counts as so many times fainter.
+	absentLoudness = 1000
 	// With smoothFrames of evidence, a bin's covariance takes half of its neighbour's.
 	smoothFrames = 2.2
 )
@@ -15,8 +17,9 @@ const (
 // talker is all that has been learnt of one talker.
 type talker struct {
 	grid.Solution
-	mic   int
-	bleed float32 // scales the cost of leakage in the choice of gain
+	mic    int
+	absent bool
+	bleed  float32 // scales the cost of leakage in the choice of gain
 
 	// Of the frames that have been settled: the covariance by element, and sums.
 	settled []simd.Complex

@@ -10,7 +10,7 @@ import (
 const (
 	// softness, in scatters, is added to every misfit: one far under the usual is luck.
 	softness = 0.3
-	// presence is the share of a frame's onsets that a talker in it is expected to have.
+	// presence is the share of a frame's onsets that a place in it is expected to have.
 	presence = 0.5
 	// A frame starts to count at chance, as log odds, and counts fully from chance+certain.
 	chance, certain = 3, 8
@@ -18,7 +18,7 @@ const (
 	groupVotes = 2
 )
 
-// scatter is the usual misfit of an onset to its talker, by band. Echo, noise
+// scatter is the usual misfit of an onset to its place, by band. Echo, noise
 // and the array's size all show in it, so that every test that is made against
 // it holds for any array and room.
 type scatter []float32
@@ -26,7 +26,7 @@ type scatter []float32
 const zoneBands = 16 // share one scatter
 
 // measure takes the misfits of the frames from a step on. With trial, that place
-// counts as a talker.
+// counts as a place.
 func (s scatter) measure(frames *frames, from int, trial bool) {
 	var sum, count [32]float32
 	var all, cells float32
@@ -63,7 +63,7 @@ func (s scatter) unexplained(band int16, misfit float32) float32 {
 }
 
 // apart is the misfit of one place to another, in scatters, where speech is strong.
-func (s scatter) apart(a, b *place) float32 {
+func (s scatter) apart(a, b *steering) float32 {
 	const lowest, highest = 1, 20
 	var sum, bands float32
 	for g := lowest; g < min(len(s)/simd.Lanes, highest); g++ {
@@ -78,7 +78,7 @@ func (s scatter) apart(a, b *place) float32 {
 }
 
 // won weighs the odds of a frame's onsets: 0 if chance explains them, and 1 if
-// it is beyond doubt that the place has a good part of them. An echo of a talker
+// it is beyond doubt that the place has a good part of them. An echo of a place
 // seldom has, since the direct sound comes first.
 func won(odds []float32) float32 {
 	product := 1.0
@@ -124,7 +124,7 @@ func (e *evidence) add(f *frame, odds []float32) float32 {
 }
 
 // strength counts the frames won, or the groups of bands that agree if they are
-// fewer. A head or an echo can bend a talker's phases in many frames, but only
+// fewer. A head or an echo can bend a place's phases in many frames, but only
 // over some of the bands.
 func (e *evidence) strength() float32 {
 	var breadth float32

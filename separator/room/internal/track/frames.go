@@ -1,10 +1,9 @@
 package track
 
 import (
-	"unbraid/separator"
-	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
 	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/stft"
 )
 
 const (
@@ -21,28 +20,29 @@ const (
 
 // onset is one band of one frame, with its misfit to the places that it has been tried on.
 type onset struct {
-	band, talker int16   // the talker that fits best, or -1
-	best, second float32 // misfits among the talkers
+	band, place  int16   // the place that fits best, or -1
+	best, second float32 // misfits among the places
 	trial        float32 // the misfit to the candidate
 }
 
 // frame is one short frame.
 type frame struct {
 	step int
+	raw  []simd.Complex // by group and microphone
 	// unit has each band's vector at unit length, by group and microphone. Its
 	// magnitudes are compressed, since a head or a baffle makes them vary with frequency.
 	unit     []simd.Complex
 	power    []float32 // by band
 	onsets   []onset
-	won      [separator.MaxMics]float32 // by talker: 1 if they surely speak here
-	trialWon float32                    // the same for the candidate that was last weighed
+	won      [grid.MaxPlaces]float32 // by place: 1 if they surely speak here
+	winners  grid.Set                // the places for which that is over leastWon
+	trialWon float32                 // the same for the candidate that was last weighed
 }
 
 // frames cuts the input into short frames, finds their onsets, and keeps the latest.
 type frames struct {
 	mics, groups int
-	framer       *fft.Framer
-	bins         []bin // by band
+	analyzer     *stft.Analyzer
 	ring         []frame
 	first, now   int // the frames that are kept
 	sounding     int // frames since digital silence
@@ -53,35 +53,22 @@ type frames struct {
 	lengths                   []simd.Real
 }
 
-// bin is where a band lies in a spectrum.
-type bin struct {
-	at, lane int32
-	sign     float32
-}
-
 func newFrames(g grid.Grid, kept int) *frames {
 	bands := g.Fine() * simd.Lanes
 	rows := grid.Rows[float32](4, bands)
 	f := &frames{
-		mics: g.Mics, groups: g.Fine(), framer: fft.NewFramer(g.Mics, 2*g.Step(), g.Step()), ring: make([]frame, kept),
+		mics: g.Mics, groups: g.Fine(), analyzer: stft.NewAnalyzer(g, stft.Hann(g), g.Step()), ring: make([]frame, kept),
 		level: rows[0], last: rows[1], trail: rows[2], noise: rows[3], lengths: make([]simd.Real, g.Fine()),
 	}
-	for band := range bands {
-		element, lane, mirrored := fft.Bin(band, 2*g.Step()/fft.BinsPerElement)
-		f.bins = append(f.bins, bin{at: int32(element * g.Mics), lane: int32(lane), sign: 1})
-		if mirrored {
-			f.bins[band].sign = -1
-		}
-	}
-	unit, power, onsets := grid.Rows[simd.Complex](kept, f.groups*g.Mics), grid.Rows[float32](kept, bands), make([]onset, kept*bands)
+	unit, power, onsets := grid.Rows[simd.Complex](2*kept, f.groups*g.Mics), grid.Rows[float32](kept, bands), make([]onset, kept*bands)
 	for i := range f.ring {
-		f.ring[i] = frame{unit: unit[i], power: power[i], onsets: onsets[i*bands : i*bands : (i+1)*bands]}
+		f.ring[i] = frame{raw: unit[kept+i], unit: unit[i], power: power[i], onsets: onsets[i*bands : i*bands : (i+1)*bands]}
 	}
 	return f
 }
 
 func (f *frames) reset() {
-	f.framer.Reset()
+	f.analyzer.Reset()
 	f.first, f.now, f.sounding = 0, 0, 0
 }
 
@@ -90,7 +77,7 @@ func (f *frames) at(step int) *frame { return &f.ring[step%len(f.ring)] }
 func (f *frames) hear(src []float32) {
 	for len(src) > 0 {
 		var complete bool
-		if src, complete = f.framer.Fill(src); complete {
+		if src, complete = f.analyzer.Fill(src); complete {
 			f.keep(f.at(f.now))
 			f.now++
 			f.first = max(f.first, f.now-len(f.ring))
@@ -99,37 +86,20 @@ func (f *frames) hear(src []float32) {
 }
 
 func (f *frames) keep(to *frame) {
-	*to = frame{step: f.now, unit: to.unit, power: to.power, onsets: to.onsets[:0]}
-	if _, usable := f.framer.Power(); !usable {
-		clear(to.power)
-		clear(to.unit)
+	*to = frame{step: f.now, raw: to.raw, unit: to.unit, power: to.power, onsets: to.onsets[:0]}
+	sounds := f.analyzer.Analyze(to.raw)
+	copy(to.unit, to.raw)
+	if copy(to.power, stft.Powers(f.lengths, to.raw, f.mics)); !sounds {
 		f.sounding = 0
 		return
 	}
-	spectra := f.framer.Spectra(1)
-	for band, b := range f.bins {
-		out, in, l, lane := to.unit[band/simd.Lanes*f.mics:][:f.mics], spectra[b.at:][:f.mics], band%simd.Lanes, b.lane&(simd.Lanes-1)
-		for m := range out {
-			out[m].Re[l], out[m].Im[l] = in[m].Re[lane], b.sign*in[m].Im[lane]
-		}
-	}
-	copy(to.power, f.squaredLengths(to.unit))
 	simd.Compress(to.unit)
-	squares := f.squaredLengths(to.unit)
+	squares := stft.Powers(f.lengths, to.unit, f.mics)
 	simd.InverseRoot(squares, squares, grid.Tiny)
 	for g := range f.lengths {
 		simd.Scale(to.unit[g*f.mics:][:f.mics], to.unit[g*f.mics:], &f.lengths[g])
 	}
 	f.findOnsets(to)
-}
-
-func (f *frames) squaredLengths(vectors []simd.Complex) []float32 {
-	var product simd.Complex
-	for g := range f.lengths {
-		simd.DotConj(&product, vectors[g*f.mics:][:f.mics], vectors[g*f.mics:])
-		f.lengths[g] = product.Re
-	}
-	return simd.Floats(f.lengths)
 }
 
 func (f *frames) findOnsets(in *frame) {

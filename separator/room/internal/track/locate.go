@@ -2,6 +2,7 @@ package track
 
 import (
 	"math"
+	"slices"
 
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
@@ -13,8 +14,14 @@ const (
 	oversampling = 4 // of the search for delays
 	// A delay may be up to a quarter of a short frame: 8 ms, or 2.7 m.
 	longestDelay = 4
+)
+
+const (
 	// A pitch gives a peak at every period, so the longest delay loses this share of its height.
 	longPenalty = 0.5
+	// An echo gives a peak of its own. So a delay of over outlying times the median of the
+	// microphones', and over outlyingSeconds, must stand out by outlyingOdds.
+	outlying, outlyingSeconds, outlyingOdds = 4, 0.0004, 1.6
 )
 
 // reversedOdds weighs a negative peak: the side lobes of a narrow band are such peaks too.
@@ -31,19 +38,20 @@ type locator struct {
 	fft      *fft.FFT
 	spectrum []simd.Complex
 	lags     []float32
+	shortest float32 // outlying delay
 }
 
 func newLocator(g grid.Grid) *locator {
 	size := fft.Size(2 * oversampling * g.Fine() * simd.Lanes)
 	f := fft.New(size)
-	return &locator{
+	return &locator{shortest: float32(2 * math.Pi * g.BandHz() * outlyingSeconds),
 		mics: g.Mics, cross: grid.Rows[simd.Complex](g.Mics, g.Fine()),
 		fft: f, spectrum: make([]simd.Complex, f.Len()), lags: make([]float32, size),
 	}
 }
 
 // start begins a fit to a place.
-func (c *locator) start(p *place, inUse separator.MicSet) {
+func (c *locator) start(p *steering, inUse separator.MicSet) {
 	c.inUse, c.ref, c.weight, c.power = inUse, inUse.First(), 0, [separator.MaxMics]float32{}
 	if known := inUse & p.known; known != 0 {
 		c.ref = known.First()
@@ -68,19 +76,19 @@ func (c *locator) add(f *frame, band int16, weight float32) {
 
 // fit moves a place by a share of the way to the nearest best fit. For a
 // microphone that the place does not know, it searches all delays.
-func (c *locator) fit(p *place, share float32) {
+func (c *locator) fit(p *steering, share float32) {
 	if !p.known.Has(c.ref) {
 		p.delays[c.ref], p.gains[c.ref] = 0, 1
 	}
 	refDelay, refSign := p.delays[c.ref], sign(p.gains[c.ref])
+	found := c.searchAll(c.inUse &^ p.known &^ (1 << c.ref))
 	for m, cross := range c.cross {
 		if !c.inUse.Has(m) {
 			continue
 		}
 		delay, polarity, share := p.delays[m]-refDelay, refSign*sign(p.gains[m]), share
 		if !p.known.Has(m) {
-			delay, polarity = c.search(cross)
-			share = 1
+			delay, polarity, share = found[m].delay, found[m].polarity, 1
 		}
 		p.delays[m] = refDelay + delay + share*newtonStep(cross, delay, polarity)
 		gain := p.gains[m] * sign(p.gains[m])
@@ -92,8 +100,34 @@ func (c *locator) fit(p *place, share float32) {
 
 func sign(v float32) float32 { return float32(math.Copysign(1, float64(v))) }
 
-// search finds the peak of a phase-transform correlation (Knapp and Carter 1976).
-func (c *locator) search(cross []simd.Complex) (delay, polarity float32) {
+// peak is one of a correlation.
+type peak struct{ delay, polarity float32 }
+
+// searchAll finds some microphones' delays after the reference. The others' are 0.
+func (c *locator) searchAll(mics separator.MicSet) (found [separator.MaxMics]peak) {
+	var store [separator.MaxMics]float32
+	sizes := store[:0]
+	for m := range found {
+		if found[m].polarity = 1; mics.Has(m) {
+			found[m] = c.search(c.cross[m], math.Pi)
+			sizes = append(sizes, max(found[m].delay, -found[m].delay))
+		}
+	}
+	if len(sizes) < 2 {
+		return found
+	}
+	slices.Sort(sizes)
+	limit := max(outlying*sizes[len(sizes)/2], c.shortest)
+	for m, p := range &found {
+		if max(p.delay, -p.delay) > limit {
+			found[m] = c.search(c.cross[m], limit)
+		}
+	}
+	return found
+}
+
+// search finds the peak of a phase-transform correlation (Knapp and Carter 1976). Delays past limit are outlying.
+func (c *locator) search(cross []simd.Complex, limit float32) peak {
 	clear(c.spectrum)
 	for band := range len(cross) * simd.Lanes {
 		element, lane, mirrored := fft.Bin(band, len(c.spectrum))
@@ -105,8 +139,11 @@ func (c *locator) search(cross []simd.Complex) (delay, polarity float32) {
 	}
 	c.fft.Inverse(c.lags, c.spectrum, 1)
 	size, best, lag := len(c.lags), float32(0), 0
-	polarity = 1
+	polarity, inlying := float32(1), int(limit*float32(size)/(2*math.Pi))
 	consider := func(at int, v float32) {
+		if max(at, -at) > inlying {
+			v /= outlyingOdds
+		}
 		if v *= 1 - longPenalty*float32(max(at, -at)*longestDelay)/float32(size); v > best {
 			best, lag, polarity = v, at, 1
 		} else if -reversedOdds*v > best {
@@ -117,7 +154,7 @@ func (c *locator) search(cross []simd.Complex) (delay, polarity float32) {
 		consider(at, c.lags[at])
 		consider(-at-1, -c.lags[size-at-1]) // what wraps around has changed sign
 	}
-	return 2 * math.Pi * float32(lag) / float32(size), polarity
+	return peak{2 * math.Pi * float32(lag) / float32(size), polarity}
 }
 
 // newtonStep leads from a delay towards the nearest peak. Its curvature cannot vanish.

@@ -5,7 +5,7 @@ import (
 )
 
 const (
-	// oddness is how badly a frame must fit all talkers, in deviations, to start a candidate.
+	// oddness is how badly a frame must fit all places, in deviations, to start a candidate.
 	oddness = 0.3
 	// Places count as one up to sameApart scatters, and as two from clearApart.
 	sameApart, clearApart = 1, 3
@@ -15,12 +15,12 @@ const (
 
 // candidate is a place that is not on the list.
 type candidate struct {
-	place
+	steering
 	first    int     // the step from which it has been heard
 	strength float32 // of the evidence for it
 }
 
-// trialOdds are those of the place that was last tried on a frame, against all the talkers.
+// trialOdds are those of the place that was last tried on a frame, against all the places.
 func (t *Tracker) trialOdds(f *frame) []float32 {
 	odds := t.odds[:len(f.onsets)]
 	for i, o := range f.onsets {
@@ -42,8 +42,8 @@ func (t *Tracker) weigh(c *candidate) {
 	}
 	t.scatter.measure(t.frames, t.windowStart(), true)
 	distinct := float32(1)
-	for k := range t.Talkers {
-		distinct = min(distinct, (t.scatter.apart(&c.place, &t.Talkers[k].place)-sameApart)/(clearApart-sameApart))
+	for k := range t.Places {
+		distinct = min(distinct, (t.scatter.apart(&c.steering, &t.Places[k].steering)-sameApart)/(clearApart-sameApart))
 	}
 	c.strength *= max(distinct, 0)
 }
@@ -51,7 +51,7 @@ func (t *Tracker) weigh(c *candidate) {
 // seekAnew starts a fit that owes nothing to the place that c held.
 func (t *Tracker) seekAnew(c *candidate) {
 	c.known, c.signed = 0, false
-	t.locator.start(&c.place, t.mics)
+	t.locator.start(&c.steering, t.mics)
 }
 
 // improve seeks the candidate that was last weighed anew, in the frames that it won.
@@ -66,15 +66,15 @@ func (t *Tracker) improve(c *candidate) {
 			}
 		}
 	}
-	t.locator.fit(&c.place, 1)
+	t.locator.fit(&c.steering, 1)
 }
 
-// propose starts a candidate from the new frame that the talkers explain worst,
+// propose starts a candidate from the new frame that the places explain worst,
 // and reports whether there was any.
 func (t *Tracker) propose(c *candidate) bool {
 	var worst *frame
 	most := float32(oddness)
-	if len(t.Talkers) == 0 {
+	if len(t.Places) == 0 {
 		most = -mostOnsets
 	}
 	for f := range t.frames.since(t.reviewed) {
@@ -98,7 +98,7 @@ func (t *Tracker) propose(c *candidate) bool {
 			t.locator.add(f, o.band, t.scatter.unexplained(o.band, o.best))
 		}
 	}
-	t.locator.fit(&c.place, 1)
+	t.locator.fit(&c.steering, 1)
 	return true
 }
 

@@ -1,8 +1,6 @@
 package track
 
 import (
-	"math"
-
 	"unbraid/separator/internal/simd"
 	"unbraid/separator/room/internal/grid"
 )
@@ -13,29 +11,27 @@ const (
 	// Misfits under placeError times the scatter in the middle band tell nothing. So
 	// the lowest bands, where all places are alike, go by who speaks in the others.
 	placeError, middleBand = 0.15, 80
-	// leastPrior is left to a talker who has none of the voiced bands.
+	// leastPrior is left to a place who has none of the voiced bands.
 	leastPrior = 2e-4
 	// A band is half clear at noiseMargin times the least that the noise has been.
 	noiseMargin = 3
-	// A talker counts as speaking for so many steps after a frame that they won.
-	hangover = 20
 )
 
-// ownership divides the power of every cell among the talkers. What is new in
+// ownership divides the power of every cell among the places. What is new in
 // a band goes to those whose places fit it, and what lingers stays theirs, so
 // echoes and held notes follow their onsets.
 type ownership struct {
-	power [][]float32 // by talker, then frame in the ring and band
+	power [][]float32 // by place, then frame in the ring and band
 	done  int         // the frames before this step have been divided
 
-	odds                  [][]simd.Real // by talker
+	odds                  [][]simd.Real // by place
 	total, before, lasted []float32
 }
 
 func newOwnership(g grid.Grid, frames int) ownership {
 	rows := grid.Rows[float32](3, g.Fine()*simd.Lanes)
 	return ownership{
-		power: grid.Rows[float32](g.Listed(), frames*g.Fine()*simd.Lanes), odds: grid.Rows[simd.Real](g.Listed(), g.Fine()),
+		power: grid.Rows[float32](grid.MaxPlaces, frames*g.Fine()*simd.Lanes), odds: grid.Rows[simd.Real](grid.MaxPlaces, g.Fine()),
 		total: rows[0], before: rows[1], lasted: rows[2],
 	}
 }
@@ -44,19 +40,19 @@ func (t *Tracker) owned(k, step int) []float32 {
 	return t.ownership.power[k][step%len(t.frames.ring)*len(t.scatter):][:len(t.scatter)]
 }
 
-// weighPlaces sets each talker's odds in every band of a frame.
+// weighPlaces sets each place's odds in every band of a frame.
 func (t *Tracker) weighPlaces(f *frame) {
 	o, ownMics := &t.ownership, false
-	for k := range t.Talkers {
-		ownMics = ownMics || t.Talkers[k].Mic != t.Talkers[0].Mic
+	for k := range t.Places {
+		ownMics = ownMics || t.Places[k].Mic != t.Places[0].Mic
 	}
-	for k := range t.Talkers {
-		t.Talkers[k].fit(o.odds[k], f)
+	for k := range t.Places {
+		t.Places[k].fit(o.odds[k], f)
 		odds := simd.Floats(o.odds[k])
 		simd.Blend(odds, -1, odds, softness, t.scatter, 1+placeError*t.scatter[middleBand])
 		simd.Quotient(odds, t.scatter, odds)
 		if ownMics {
-			t.weighLevel(o.odds[k], f, t.Talkers[k].Mic)
+			t.weighLevel(o.odds[k], f, t.Places[k].Mic)
 		}
 		simd.Product(odds, odds, odds)
 		simd.Product(odds, odds, odds)
@@ -68,7 +64,7 @@ func (t *Tracker) weighPlaces(f *frame) {
 	simd.Product(amplitude, amplitude, f.power)
 	simd.Quotient(amplitude, amplitude, o.total)
 	all := simd.Dot(o.total[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:]) + grid.Tiny
-	for k := range t.Talkers {
+	for k := range t.Places {
 		odds := simd.Floats(o.odds[k])
 		share := simd.Dot(odds[grid.FirstVoiced:grid.LastVoiced], amplitude[grid.FirstVoiced:]) / all
 		simd.Affine(odds, share*share*share*share+leastPrior, odds, 0)
@@ -92,7 +88,7 @@ func (t *Tracker) weighLevel(odds []simd.Real, f *frame, mic int) {
 func (t *Tracker) sumOdds() {
 	o := &t.ownership
 	simd.Affine(o.total, 0, t.scatter, grid.Tiny)
-	for k := range t.Talkers {
+	for k := range t.Places {
 		simd.Accumulate(o.total, 1, simd.Floats(o.odds[k]))
 	}
 }
@@ -102,7 +98,7 @@ func (t *Tracker) divide() {
 	o := &t.ownership
 	if o.done <= t.frames.first {
 		o.done = t.frames.first
-		for k := range t.Talkers {
+		for k := range t.Places {
 			clear(t.owned(k, o.done+len(t.frames.ring)-1))
 		}
 	}
@@ -110,84 +106,22 @@ func (t *Tracker) divide() {
 		f, last := t.frames.at(o.done), o.done+len(t.frames.ring)-1
 		t.weighPlaces(f)
 		simd.Affine(o.before, 0, t.scatter, grid.Tiny)
-		for k := range t.Talkers {
+		for k := range t.Places {
 			simd.Accumulate(o.before, 1, t.owned(k, last))
 		}
 		simd.Least(o.lasted, f.power, o.before)
 		simd.Quotient(o.before, o.lasted, o.before)
 		simd.Blend(o.lasted, 1, f.power, -lingering, o.lasted, 0)
 		simd.Quotient(o.total, o.lasted, o.total)
-		for k := range t.Talkers {
+		for k := range t.Places {
 			now, fresh := t.owned(k, o.done), simd.Floats(o.odds[k])
 			simd.Product(now, t.owned(k, last), o.before)
 			simd.Product(fresh, fresh, o.total)
 			simd.Blend(now, lingering, now, 1, fresh, grid.Tiny)
-			if talker := &t.Talkers[k]; f.won[k] > 0 && f.step >= talker.voiced {
-				talker.voice.add(now, f.won[k])
-				talker.addOwnedLevels(f, now, f.won[k])
-				talker.voiced = f.step + 1
+			if place := &t.Places[k]; f.won[k] > 0 && f.step >= place.voiced {
+				place.addOwnedLevels(f, now, f.won[k])
+				place.voiced = f.step + 1
 			}
 		}
-	}
-}
-
-const inFrameSum = grid.StepsPerFrame * 3 / 8
-
-// inFrame weighs the short frames that make up a long one, as its window does.
-var inFrame = func() (weights [grid.StepsPerFrame - 1]float32) {
-	for i := range weights {
-		weights[i] = float32(math.Pow(math.Sin(math.Pi*float64(i+1)/grid.StepsPerFrame), 4))
-	}
-	return weights
-}()
-
-// Share divides the bands of one of the latest long frames among the talkers.
-func (t *Tracker) Share(dst *grid.Cue, frame int) {
-	t.divide()
-	total, start := t.ownership.total, (frame+1)*grid.StepsPerHop-len(inFrame)
-	clear(total)
-	for k := range t.Talkers {
-		shares := dst.Shares[k][:len(total)]
-		simd.Affine(shares, 0, t.scatter, grid.Tiny)
-		for i := max(t.frames.first-start, 0); i < len(inFrame); i++ {
-			simd.Accumulate(shares, inFrame[i], t.owned(k, start+i))
-		}
-		simd.Accumulate(total, 1, shares)
-		dst.Travel[k] = t.Talkers[k].travel * grid.StepsPerHop
-	}
-	simd.Blend(dst.Clear[:len(total)], 1, total, noiseMargin*inFrameSum, t.frames.noise, 0)
-	simd.Quotient(dst.Clear[:len(total)], total, dst.Clear)
-	extend(dst.Clear, len(total))
-	for k := range t.Talkers {
-		simd.Quotient(dst.Shares[k][:len(total)], dst.Shares[k], total)
-		extend(dst.Shares[k], len(total))
-	}
-}
-
-// extend gives the bands after the tracked ones the mean of the highest of those.
-func extend(bands []float32, tracked int) {
-	const highest = 48
-	var mean float32
-	for _, v := range bands[tracked-highest : tracked] {
-		mean += v / highest
-	}
-	for band := tracked; band < len(bands); band++ {
-		bands[band] = mean
-	}
-}
-
-// Speech says who speaks in or near one of the latest long frames. It can rise
-// as more is heard.
-func (t *Tracker) Speech(dst *grid.Cue, frame int) {
-	end := (frame + 1) * grid.StepsPerHop
-	clear(dst.Speech[:])
-	for f := range t.frames.since(end - grid.StepsPerFrame - hangover) {
-		if f.step >= end+hangover/2 {
-			break
-		}
-		simd.Accumulate(dst.Speech[:], 1, f.won[:])
-	}
-	for k, won := range dst.Speech {
-		dst.Speech[k] = min(won, 1)
 	}
 }

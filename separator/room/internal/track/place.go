@@ -1,133 +1,200 @@
 package track
 
 import (
-	"math/cmplx"
+	"math"
 
 	"unbraid/separator"
 	"unbraid/separator/internal/simd"
 	"unbraid/separator/room/internal/grid"
 )
 
-// place is how the microphones hear direct sound from one spot: each with a
-// delay, and a gain that is negative for reversed polarity. It needs no geometry.
-type place struct {
-	known  separator.MicSet
-	delays delays
-	gains  [separator.MaxMics]float32 // compressed, as a frame's are
-	// matched is the filter of unit length that adds the microphones in phase,
-	// by group and microphone.
-	matched []simd.Complex
-	mics    int
-	signed  bool // matched is a signature, and no longer follows the delays
+const (
+	// followWeight of onsets takes a place half of the way to where they are heard.
+	followWeight = 60
+	// A place's pace is measured against where they were about this long ago.
+	paceSeconds = 2
+	// voiceFrames are the frames won that a voice and its levels are averaged over.
+	voiceFrames = 200
+	// Levels are taken below 750 Hz. Higher up, a head's shadow is as deep as a close microphone's lead.
+	levelBands = 24
+)
+
+// Place is one entry of the list.
+type Place struct {
+	// Serial is new each time that the place is found somewhere else, and Since is
+	// the first long frame that holds them there.
+	Serial, Since int
+	Mic           int // that their output stands for
+	// Bleed is 1 where Mic hears others as well as them, and near 0 if it is close to them.
+	Bleed float32
+	// Travel is how far it moves in a step, in scatters.
+	Travel float32
+
+	steering
+	trail    delays  // where they lately were
+	home     delays  // where they mostly were, over voiceFrames
+	dwelt    float32 // the frames in that
+	pace     float32 // delays' distance per second
+	proof    float32 // the strongest evidence that there has been
+	LastWon  int
+	onsets   []float32                  // by band: in the signature
+	contrast float32                    // between two sorts of their frames
+	voiced   int                        // the frames before this step are in it
+	levels   [separator.MaxMics]float32 // power at each microphone
 }
 
-// delays are in radians per band, by microphone.
-type delays [separator.MaxMics]float32
-
-// to is the RMS distance to other delays, whatever delay they have in common.
-func (d *delays) to(other *delays, mics separator.MicSet) float32 {
-	var sum, squares float32
-	for m := range d {
-		if gap := d[m] - other[m]; mics.Has(m) {
-			sum, squares = sum+gap, squares+gap*gap
+// Locate gives the place's delays in seconds.
+func (t *Place) Locate(dst *separator.Talker, g grid.Grid) {
+	dst.Located = t.known
+	for m := range g.Mics {
+		if t.known.Has(m) {
+			dst.Delays[m] = (t.delays[m] - t.delays[t.known.First()]) / float32(2*math.Pi*g.BandHz())
 		}
 	}
-	count := float32(max(mics.Len(), 1))
-	return grid.Sqrt(max(squares/count-sum*sum/count/count, 0))
 }
 
-func (d *delays) spread(mics separator.MicSet) float32 { return d.to(&delays{}, mics) }
+// credit notes a frame that the place has won.
+func (t *Place) credit(f *frame, won float32) {
+	if won > 0.5 {
+		t.LastWon = max(t.LastWon, f.step)
+	}
+	simd.Affine(t.levels[:], 1-won/voiceFrames, t.levels[:], 0)
+}
 
-// mostlyLike reports whether two thirds of the microphones, and at least two
-// besides the first, have nearly the same delays as in other.
-func (d *delays) mostlyLike(other *delays, mics separator.MicSet) bool {
-	const nearly = 0.15 // of the smaller spread
-	first, alike := mics.First(), -1
-	tolerance := nearly * min(d.spread(mics), other.spread(mics))
-	for m := range d {
-		if gap := d[m] - d[first] - (other[m] - other[first]); mics.Has(m) && max(gap, -gap) <= tolerance {
-			alike++
+// addLevels takes one of the place's cells.
+func (t *Place) addLevels(f *frame, band int16, weight float32) {
+	var powers [separator.MaxMics]float32
+	total, l := float32(grid.Tiny), band&(simd.Lanes-1)
+	x := f.unit[int(band)/simd.Lanes*t.mics:][:t.mics]
+	for m := range x {
+		magnitude := x[m].Re[l]*x[m].Re[l] + x[m].Im[l]*x[m].Im[l]
+		powers[m] = magnitude * magnitude
+		total += powers[m]
+	}
+	simd.Accumulate(t.levels[:], weight*f.power[band]/total, powers[:])
+}
+
+// addOwnedLevels takes the bands of a frame that are nearly all the place's.
+// Onsets alone would leave out the lowest, where most of the power is.
+func (t *Place) addOwnedLevels(f *frame, owned []float32, won float32) {
+	const nearlyAll = 0.9
+	for band, power := range owned[:levelBands] {
+		if power > nearlyAll*f.power[band] {
+			t.addLevels(f, int16(band), won)
 		}
 	}
-	return alike >= 2 && 3*alike >= 2*(mics.Len()-1)
 }
 
-func newPlace(g grid.Grid) place {
-	return place{mics: g.Mics, matched: make([]simd.Complex, g.Fine()*g.Mics)}
+// strayScatters is the misfit of an onset that is nobody's. It keeps a place
+// from being drawn to someone who is not on the list yet.
+const strayScatters = 3
+
+// placeOdds are place k's in a frame. With rival, the newcomer competes too.
+func (t *Tracker) placeOdds(k int, f *frame, rival bool) []float32 {
+	odds := t.odds[:len(f.onsets)]
+	for i, o := range f.onsets {
+		own, other := o.best, o.second
+		if int(o.place) != k {
+			own, other = other, own // at best
+		} else if stray := strayScatters * t.scatter[o.band]; stray < other {
+			other = stray
+		}
+		if rival && o.trial < other {
+			other = o.trial
+		}
+		odds[i] = t.scatter.odds(o.band, own, other)
+	}
+	return odds
 }
 
-func (p *place) set(to *place) {
-	p.known, p.delays, p.gains, p.signed = to.known, to.delays, to.gains, to.signed
-	copy(p.matched, to.matched)
+// fresh reports whether all that was heard of a place is still in the window.
+func (t *Tracker) fresh(place *Place) bool { return place.Since > t.windowStart() }
+
+// prove weighs the window's evidence for place k.
+func (t *Tracker) prove(k int, rival bool) float32 {
+	e := newEvidence(t.mics.Len())
+	for f := range t.frames.since(t.windowStart()) {
+		e.add(f, t.placeOdds(k, f, rival))
+	}
+	return e.strength()
 }
 
-// loudest is the microphone that hears the place best.
-func (p *place) loudest() (mic int) {
-	for m, gain := range p.gains[:p.mics] {
-		if p.known.Has(m) && gain*gain > p.gains[mic]*p.gains[mic] {
-			mic = m
+// A place is sought anew until it has won youngFrames.
+const youngFrames = 25
+
+// follow finds which of the new frames are place k's, and moves the place
+// towards them. A fresh place is sought anew in the whole window: a first fit
+// may have taken a wrong peak.
+func (t *Tracker) follow(k int, rival bool) {
+	place, from := &t.Places[k], t.reviewed
+	if place.proof < provenEvidence || t.fresh(place) {
+		place.proof = max(place.proof, t.prove(k, rival))
+	}
+	young := t.fresh(place) || place.dwelt < youngFrames
+	anew := young || t.mics&^place.known != 0
+	if anew {
+		from = t.windowStart()
+	}
+	var news float32
+	t.locator.start(&place.steering, t.mics)
+	for f := range t.frames.since(from) {
+		odds := t.placeOdds(k, f, rival)
+		if f.won[k] = won(odds); f.won[k] == 0 {
+			continue
+		}
+		if place.credit(f, f.won[k]); f.step >= t.reviewed {
+			news += f.won[k]
+		}
+		for i, o := range f.onsets {
+			if place.signed && f.step >= t.reviewed {
+				place.imprint(f, o.band, f.won[k])
+			}
+			if int(o.place) != k {
+				continue
+			}
+			weight := f.won[k] * ownShare(odds[i])
+			if o.band < levelBands {
+				place.addLevels(f, o.band, weight)
+			}
+			if anew {
+				weight += f.won[k] * t.scatter.unexplained(o.band, o.second)
+			}
+			t.locator.add(f, o.band, weight)
 		}
 	}
-	return mic
-}
-
-// phases gives the phase that undoes a delay in each band of the first group,
-// and the factor from one group to the next.
-func phases(delay float32) (first, next simd.Complex) {
-	phase := cmplx.Rect(1, float64(delay)/2)
-	step := phase * phase
-	for l := range simd.Lanes {
-		first.Re[l], first.Im[l] = float32(real(phase)), float32(imag(phase))
-		phase *= step
+	if place.signed {
+		place.normalise(t.mics)
 	}
-	for n := 1; n < simd.Lanes; n *= 2 {
-		step *= step
-	}
-	return first, simd.Complex{Re: simd.Splat(float32(real(step))), Im: simd.Splat(float32(imag(step)))}
-}
-
-// match brings matched up to date, for the microphones in use.
-func (p *place) match(inUse separator.MicSet) {
-	if p.signed {
-		p.normalise(inUse)
+	weight := t.locator.weight
+	if weight == 0 || anew && weight < followWeight/2 {
 		return
 	}
-	var gains [separator.MaxMics]float32
-	for m := range p.mics {
-		if (inUse & p.known).Has(m) {
-			gains[m] = p.gains[m]
-		}
+	if young {
+		place.known = 0
 	}
-	length := grid.Sqrt(simd.Dot(gains[:], gains[:]) + grid.Tiny)
-	for m := range p.mics {
-		var next [1]simd.Complex
-		p.matched[m], next[0] = phases(p.delays[m])
-		gain := simd.Splat(gains[m] / length)
-		simd.Scale(p.matched[m:m+1], p.matched[m:], &gain)
-		for at := m + p.mics; at < len(p.matched); at += p.mics {
-			simd.Mul(p.matched[at:at+1], p.matched[at-p.mics:], next[:])
-		}
+	if t.locator.fit(&place.steering, weight/(weight+followWeight)); anew {
+		place.trail, place.home = place.delays, place.delays
 	}
+	place.dwell(news)
 }
 
-// fit writes the share of each band's power that the place explains.
-func (p *place) fit(dst []simd.Real, f *frame) {
-	for g := range dst {
-		simd.Power(dst[g:g+1], f.unit[g*p.mics:], p.matched[g*p.mics:][:p.mics])
-	}
+// dwell draws home towards the place's place, for so many frames won there.
+func (t *Place) dwell(frames float32) {
+	t.dwelt = min(t.dwelt+frames, voiceFrames)
+	share := frames / (t.dwelt + grid.Tiny)
+	simd.Blend(t.home[:], 1-share, t.home[:], share, t.delays[:], 0)
 }
 
-// try sets the trial misfit of a frame's onsets: the share of their power that
-// the place does not explain.
-func (p *place) try(f *frame) {
-	var fit [1]simd.Real
-	group := -1
-	for i := range f.onsets {
-		o := &f.onsets[i]
-		if g := int(o.band) / simd.Lanes; g != group {
-			group = g
-			simd.Power(fit[:], f.unit[g*p.mics:], p.matched[g*p.mics:][:p.mics])
-		}
-		o.trial = 1 - fit[0][o.band&(simd.Lanes-1)]
+// measurePace finds how fast a place walks. Sway goes nowhere, and hardly counts.
+func (t *Tracker) measurePace(place *Place, steps int) {
+	if place.LastWon < t.reviewed {
+		return
 	}
+	share := min(float32(steps)/float32(t.Steps(paceSeconds)), 1)
+	place.pace = place.delays.to(&place.trail, t.mics) / paceSeconds
+	t.rival.set(&place.steering)
+	t.rival.delays = place.trail
+	t.rival.match(t.mics)
+	place.Travel = t.scatter.apart(&place.steering, &t.rival.steering) / float32(t.Steps(paceSeconds))
+	simd.Blend(place.trail[:], 1-share, place.trail[:], share, place.delays[:], 0)
 }

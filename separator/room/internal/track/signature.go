@@ -12,7 +12,7 @@ const priorOnsets, signatureOnsets = 2, 40
 
 // aligned writes a frame's vector in one band, turned to the phase at which the
 // place's filter passes it, and conjugated as that filter is.
-func (p *place) aligned(dst []complex64, f *frame, band int16) {
+func (p *steering) aligned(dst []complex64, f *frame, band int16) {
 	at, l := int(band)/simd.Lanes*p.mics, band&(simd.Lanes-1)
 	var passed complex64
 	for m := range dst {
@@ -26,9 +26,9 @@ func (p *place) aligned(dst []complex64, f *frame, band int16) {
 	}
 }
 
-// sign lets the talker's filter differ from their delays, band by band. It
+// sign lets the place's filter differ from their delays, band by band. It
 // then holds the early echoes, which differ between seats with the same delays.
-func (t *Talker) sign() {
+func (t *Place) sign() {
 	t.signed = true
 	for band := range t.onsets {
 		t.onsets[band] = priorOnsets
@@ -36,7 +36,7 @@ func (t *Talker) sign() {
 }
 
 // imprint adds an onset to the signature. match must follow.
-func (t *Talker) imprint(f *frame, band int16, weight float32) {
+func (t *Place) imprint(f *frame, band int16, weight float32) {
 	var x [separator.MaxMics]complex64
 	t.aligned(x[:t.mics], f, band)
 	t.onsets[band] = min(t.onsets[band]+weight, signatureOnsets)
@@ -49,7 +49,7 @@ func (t *Talker) imprint(f *frame, band int16, weight float32) {
 }
 
 // normalise gives a signature unit length, over the microphones in use.
-func (p *place) normalise(inUse separator.MicSet) {
+func (p *steering) normalise(inUse separator.MicSet) {
 	for rest := p.matched; len(rest) > 0; rest = rest[p.mics:] {
 		for m := range p.mics {
 			if !inUse.Has(m) {

@@ -15,7 +15,7 @@ const (
 	powerSteps = 40
 )
 
-// sorter divides one talker's frames in two, by how their onsets stray from each
+// sorter divides one place's frames in two, by how their onsets stray from each
 // band's mean. It is spectral clustering: a frame's side is its part in the
 // leading eigenvector of the frames' likeness.
 type sorter struct {
@@ -40,13 +40,13 @@ func newSorter(g grid.Grid, frames int) *sorter {
 	}
 }
 
-// collect takes the frames whose onsets are mostly talker k's, and counts them.
+// collect takes the frames whose onsets are mostly place k's, and counts them.
 func (s *sorter) collect(from *frames, k int) int {
 	s.frames = s.frames[:0]
 	for f := range from.since(from.first) {
 		own := 0
 		for _, o := range f.onsets {
-			if int(o.talker) == k {
+			if int(o.place) == k {
 				own++
 			}
 		}
@@ -59,7 +59,7 @@ func (s *sorter) collect(from *frames, k int) int {
 
 // measure finds how alike the frames are, on a scale where chance gives
 // eigenvalues up to 1 (Wigner's semicircle law).
-func (s *sorter) measure(p *place, k int) {
+func (s *sorter) measure(p *steering, k int) {
 	rows := s.likeness[:len(s.frames)]
 	clear(s.cursors)
 	for _, row := range rows {
@@ -102,8 +102,8 @@ func (s *sorter) sort(quick bool) (contrast float32) {
 
 func (s *sorter) stray(member int) []complex64 { return s.strays[member*s.mics:][:s.mics] }
 
-// gather takes talker k's onsets in a band. It is called for each band in turn.
-func (s *sorter) gather(p *place, k int, band int16) {
+// gather takes place k's onsets in a band. It is called for each band in turn.
+func (s *sorter) gather(p *steering, k int, band int16) {
 	s.members = s.members[:0]
 	clear(s.mean)
 	for i, f := range s.frames {
@@ -111,7 +111,7 @@ func (s *sorter) gather(p *place, k int, band int16) {
 		if at == len(f.onsets) || f.onsets[at].band != band {
 			continue
 		}
-		if s.cursors[i]++; int(f.onsets[at].talker) == k {
+		if s.cursors[i]++; int(f.onsets[at].place) == k {
 			x := s.stray(len(s.members))
 			p.aligned(x, f, band)
 			for m, v := range x {

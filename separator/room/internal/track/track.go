@@ -1,8 +1,8 @@
-// Package track keeps the list of talkers: where each is, when they speak, who
+// Package track keeps the list of places: where each is, when they speak, who
 // is new and who has moved. It alone decides who is there, and in which output.
 //
 // It works on the onsets in short frames, where the direct sound stands clear
-// of the echo, so it needs about a second of a talker and no geometry.
+// of the echo, so it needs about a second of a place and no geometry.
 package track
 
 import (
@@ -20,8 +20,8 @@ const doubtEvidence = 1
 // Tracker watches a stream. Only New allocates, and one goroutine uses it.
 type Tracker struct {
 	grid.Grid
-	// Talkers are in the order of their arrival. The first Sources have outputs.
-	Talkers []Talker
+	// Places are in the order of their arrival. The first Sources have outputs.
+	Places []Place
 
 	announced bool
 	mics      separator.MicSet
@@ -32,24 +32,25 @@ type Tracker struct {
 	odds      []float32 // of one frame's onsets
 
 	newcomer, rival candidate
-	sorter          *sorter // nil unless talkers were announced
+	sorter          *sorter // nil unless places were announced
 	sorted          int     // the step at which twins were last sought
-	seats           int     // given out so far
+	serials         int     // given out so far
 	reviewed        int     // the frames before this step have been judged
 	doubted         int     // from this step on, frames may hold someone who is not on the list
 }
 
 // New returns a Tracker that can describe the latest long frames. announced
-// says that g.Sources talkers are there.
+// says that g.Sources places are there.
 func New(g grid.Grid, latest int, announced bool) *Tracker {
 	kept := max(latest*grid.StepsPerHop+grid.StepsPerFrame, g.Steps(windowSeconds))
 	t := &Tracker{
 		Grid: g, announced: announced, mics: separator.AllMics(g.Mics),
 		frames: newFrames(g, kept), locator: newLocator(g), scatter: make(scatter, g.Fine()*simd.Lanes), ownership: newOwnership(g, kept),
-		odds: make([]float32, mostOnsets), newcomer: candidate{place: newPlace(g)}, rival: candidate{place: newPlace(g)},
+		odds: make([]float32, mostOnsets), newcomer: candidate{steering: newSteering(g)}, rival: candidate{steering: newSteering(g)},
 	}
-	for range g.Listed() {
-		t.Talkers = append(t.Talkers, Talker{place: newPlace(g), onsets: make([]float32, len(t.scatter))})
+	t.Places = make([]Place, 0, grid.MaxPlaces)
+	for range grid.MaxPlaces {
+		t.Places = append(t.Places, Place{steering: newSteering(g), onsets: make([]float32, len(t.scatter))})
 	}
 	if announced {
 		t.sorter = newSorter(g, kept)
@@ -62,24 +63,21 @@ func New(g grid.Grid, latest int, announced bool) *Tracker {
 func (t *Tracker) Reset() {
 	t.frames.reset()
 	t.sorted = 0
-	t.Talkers, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Talkers[:0], 0, 0, 0, 0
+	t.Places, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Places[:0], 0, 0, 0, 0
 }
 
-// Heard are the talkers who have outputs.
-func (t *Tracker) Heard() []Talker { return t.Talkers[:min(len(t.Talkers), t.Sources)] }
-
-// Use says which microphones carry sound. The talkers stay on the list.
+// Use says which microphones carry sound. The places stay on the list.
 func (t *Tracker) Use(mics separator.MicSet) {
-	for k := range t.Talkers {
-		for m, levels := 0, &t.Talkers[k].levels; m < t.Mics; m++ {
+	for k := range t.Places {
+		for m, levels := 0, &t.Places[k].levels; m < t.Mics; m++ {
 			if (mics &^ t.mics).Has(m) { // until more is known, it hears them as the first did
 				levels[m] = levels[t.mics.First()%t.Mics]
 			}
 		}
 	}
 	t.mics, t.frames.first, t.frames.sounding, t.newcomer.strength = mics, t.frames.now, 0, 0
-	for k := range t.Talkers {
-		t.Talkers[k].match(mics)
+	for k := range t.Places {
+		t.Places[k].match(mics)
 	}
 }
 
@@ -97,13 +95,24 @@ func (t *Tracker) Review() {
 	if t.mics.Len() >= separator.MinMics {
 		t.judge()
 	}
-	for k := 0; k < len(t.Talkers) && t.mics != 0; k++ {
-		t.chooseMic(&t.Talkers[k])
-		t.measureBleed(&t.Talkers[k])
+	for k := 0; k < len(t.Places) && t.mics != 0; k++ {
+		t.chooseMic(&t.Places[k])
+		t.measureBleed(&t.Places[k])
 	}
-	t.seatInOutputs()
+	for f := range t.frames.since(t.windowStart()) {
+		f.winners = 0
+		for k := range t.Places {
+			if f.won[k] > leastWon {
+				f.winners |= 1 << k
+			}
+		}
+	}
+	t.divide()
 	t.reviewed = t.frames.now
 }
+
+// leastWon makes a place one of a frame's winners.
+const leastWon = 0.3
 
 func (t *Tracker) judge() {
 	t.classify(t.reviewed)
@@ -115,29 +124,28 @@ func (t *Tracker) judge() {
 	} else if t.newcomer.strength > doubtEvidence {
 		t.doubted = t.newcomer.first
 	}
-	for k := range t.Talkers {
-		talker := &t.Talkers[k]
+	for k := range t.Places {
+		place := &t.Places[k]
 		t.follow(k, distinct)
-		t.measurePace(talker, t.frames.now-t.reviewed)
+		t.measurePace(place, t.frames.now-t.reviewed)
 	}
-	t.recognise()
 	t.seekTwins()
 }
 
-// classify finds the two talkers that fit each onset best, from a step on.
+// classify finds the two places that fit each onset best, from a step on.
 func (t *Tracker) classify(from int) {
 	anywhere := 1 - 1/float32(t.mics.Len()) // the misfit of chance
 	for f := range t.frames.since(from) {
 		for i, o := range f.onsets {
-			f.onsets[i] = onset{band: o.band, talker: -1, best: anywhere, second: anywhere}
+			f.onsets[i] = onset{band: o.band, place: -1, best: anywhere, second: anywhere}
 		}
-		for k := range t.Talkers {
-			t.Talkers[k].try(f)
+		for k := range t.Places {
+			t.Places[k].try(f)
 			for i := range f.onsets {
 				if o := &f.onsets[i]; k == 0 {
-					o.talker, o.best = 0, o.trial
+					o.place, o.best = 0, o.trial
 				} else if o.trial < o.best {
-					o.talker, o.best, o.second = int16(k), o.trial, o.best
+					o.place, o.best, o.second = int16(k), o.trial, o.best
 				} else if k == 1 || o.trial < o.second {
 					o.second = o.trial
 				}

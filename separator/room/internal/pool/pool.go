@@ -1,5 +1,5 @@
-// Package crew shares independent items of work among cores.
-package crew
+// Package pool shares independent items of work among cores.
+package pool
 
 import (
 	"sync"
@@ -9,9 +9,9 @@ import (
 // A Task does one item. No other goroutine has the same worker number meanwhile.
 type Task func(worker, item int)
 
-// Crew is the caller and one goroutine for each further worker. Items must not
+// Pool is the caller and one goroutine for each further worker. Items must not
 // depend on each other, so results are the same on any number of cores.
-type Crew struct {
+type Pool struct {
 	wake  chan struct{}
 	busy  sync.WaitGroup
 	task  Task
@@ -19,9 +19,9 @@ type Crew struct {
 	next  atomic.Int64
 }
 
-// New starts a Crew of so many workers.
-func New(size int) *Crew {
-	c := &Crew{wake: make(chan struct{}, size)}
+// New starts a Pool of so many workers.
+func New(size int) *Pool {
+	c := &Pool{wake: make(chan struct{}, size)}
 	for worker := 1; worker < size; worker++ {
 		go func() {
 			for range c.wake {
@@ -34,10 +34,10 @@ func New(size int) *Crew {
 }
 
 // Size is the number of workers.
-func (c *Crew) Size() int { return cap(c.wake) }
+func (c *Pool) Size() int { return cap(c.wake) }
 
 // Each runs t on items 0 to items-1 and waits for them all.
-func (c *Crew) Each(items int, t Task) {
+func (c *Pool) Each(items int, t Task) {
 	c.task, c.items = t, items
 	c.next.Store(0)
 	for range min(items, c.Size()) - 1 {
@@ -48,11 +48,11 @@ func (c *Crew) Each(items int, t Task) {
 	c.busy.Wait()
 }
 
-func (c *Crew) drain(worker int) {
+func (c *Pool) drain(worker int) {
 	for item := int(c.next.Add(1)) - 1; item < c.items; item = int(c.next.Add(1)) - 1 {
 		c.task(worker, item)
 	}
 }
 
 // Close stops the goroutines.
-func (c *Crew) Close() { close(c.wake) }
+func (c *Pool) Close() { close(c.wake) }

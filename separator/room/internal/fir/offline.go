@@ -4,23 +4,23 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/internal/fft"
 	"unbraid/separator/internal/simd"
-	"unbraid/separator/room/internal/crew"
 	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/pool"
 )
 
-// Painter filters a recording scene by scene, by overlap-save in long blocks,
-// and crossfades from one scene's filters to the next. Its output is aligned
+// Offline filters a recording span by span, by overlap-save in long blocks,
+// and crossfades from one span's filters to the next. Its output is aligned
 // with its input, so it trails by the filters' look-ahead until it is flushed.
-type Painter struct {
+type Offline struct {
 	filter *separator.Filter
 	emit   separator.Emit
-	crew   *crew.Crew
+	pool   *pool.Pool
 	spaces []workspace // by worker
 	size   int         // of the transforms
 
 	inputs         []float32        // by microphone: Taps frames of the past, then the block
 	spectra        [][]simd.Complex // of inputs
-	paths, earlier [][]simd.Complex // spectra of this scene's filters and the last's, by output and microphone
+	paths, earlier [][]simd.Complex // spectra of this span's filters and the last's, by output and microphone
 	filtered       [][]float32      // by output: Taps frames that have wrapped around, then the block
 	out            []float32        // the block, interleaved
 	outputs        int              // those after them have been silent so far
@@ -34,60 +34,60 @@ type workspace struct {
 	samples []float32
 }
 
-// NewPainter returns a Painter that reads filter at the start of each scene.
-func NewPainter(filter *separator.Filter, emit separator.Emit) *Painter {
+// NewOffline returns an Offline that reads filter at the start of each span.
+func NewOffline(filter *separator.Filter, emit separator.Emit) *Offline {
 	size := fft.Size(3 * filter.Taps)
 	elements, paths := size/fft.BinsPerElement, filter.Sources*filter.Mics
-	p := &Painter{
+	p := &Offline{
 		filter: filter, emit: emit, size: size, skip: filter.Delay,
 		inputs: make([]float32, filter.Mics*size), spectra: grid.Rows[simd.Complex](filter.Mics, elements),
 		paths: grid.Rows[simd.Complex](paths, elements), earlier: grid.Rows[simd.Complex](paths, elements),
 		filtered: grid.Rows[float32](filter.Sources, size), out: make([]float32, size*filter.Sources),
 	}
-	p.Share(crew.New(1))
+	p.Share(pool.New(1))
 	return p
 }
 
-// Share gives the work to a crew. The output stays the same.
-func (p *Painter) Share(workers *crew.Crew) {
-	for p.crew = workers; len(p.spaces) < workers.Size(); {
+// Share gives the work to a pool. The output stays the same.
+func (p *Offline) Share(workers *pool.Pool) {
+	for p.pool = workers; len(p.spaces) < workers.Size(); {
 		f := fft.New(p.size)
 		p.spaces = append(p.spaces, workspace{f, make([]simd.Complex, f.Len()), make([]float32, p.size)})
 	}
 }
 
-// fadeFrames is shorter than the filters' delay, so the first scene has faded
+// fadeFrames is shorter than the filters' delay, so the first span has faded
 // in before any of it is emitted.
-func (p *Painter) fadeFrames() int { return p.filter.Delay / 4 }
+func (p *Offline) fadeFrames() int { return p.filter.Delay / 4 }
 
-// Paint runs a scene through the present filters, of which only the first outputs have sound.
-func (p *Painter) Paint(scene []float32, outputs int) error {
-	if len(scene) == 0 {
+// Filter runs a span through the present filters, of which only the first outputs have sound.
+func (p *Offline) Filter(span []float32, outputs int) error {
+	if len(span) == 0 {
 		return nil
 	}
 	p.paths, p.earlier, p.fade, p.outputs = p.earlier, p.paths, p.fadeFrames(), max(p.outputs, outputs)
-	p.crew.Each(p.outputs*p.filter.Mics, func(worker, i int) {
+	p.pool.Each(p.outputs*p.filter.Mics, func(worker, i int) {
 		w := &p.spaces[worker]
 		clear(w.samples[copy(w.samples, p.filter.Path(i/p.filter.Mics, i%p.filter.Mics)):])
 		w.fft.Forward(p.paths[i], 1, w.samples)
 	})
-	return p.run(scene)
+	return p.run(span)
 }
 
 // Flush emits the frames that the look-ahead held back.
-func (p *Painter) Flush() error { return p.run(make([]float32, p.filter.Delay*p.filter.Mics)) }
+func (p *Offline) Flush() error { return p.run(make([]float32, p.filter.Delay*p.filter.Mics)) }
 
-func (p *Painter) run(src []float32) error {
+func (p *Offline) run(src []float32) error {
 	mics, sources, taps := p.filter.Mics, p.filter.Sources, p.filter.Taps
 	for len(src) > 0 {
 		frames := min(len(src)/mics, p.size-taps)
 		simd.Deinterleave(p.inputs[taps:], p.size, src[:frames*mics], mics)
-		p.crew.Each(mics, func(worker, m int) {
+		p.pool.Each(mics, func(worker, m int) {
 			input := p.inputs[m*p.size:]
 			p.spaces[worker].fft.Forward(p.spectra[m], 1, input)
 			copy(input, input[frames:frames+taps])
 		})
-		p.crew.Each(p.outputs, func(worker, k int) { p.output(&p.spaces[worker], k, frames) })
+		p.pool.Each(p.outputs, func(worker, k int) { p.output(&p.spaces[worker], k, frames) })
 		for k, filtered := range p.filtered[:p.outputs] {
 			for i, y := range filtered[taps:][:frames] {
 				p.out[i*sources+k] = y
@@ -105,7 +105,7 @@ func (p *Painter) run(src []float32) error {
 	return nil
 }
 
-func (p *Painter) output(w *workspace, k, frames int) {
+func (p *Offline) output(w *workspace, k, frames int) {
 	out := p.convolve(p.filtered[k], w, p.paths, k)
 	if p.fade == 0 {
 		return
@@ -116,7 +116,7 @@ func (p *Painter) output(w *workspace, k, frames int) {
 }
 
 // convolve returns the part of dst that holds the block.
-func (p *Painter) convolve(dst []float32, w *workspace, paths [][]simd.Complex, k int) []float32 {
+func (p *Offline) convolve(dst []float32, w *workspace, paths [][]simd.Complex, k int) []float32 {
 	clear(w.product)
 	for m, spectrum := range p.spectra {
 		simd.MulAdd(w.product, spectrum, paths[k*p.filter.Mics+m])

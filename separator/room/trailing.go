@@ -1,0 +1,93 @@
+package room
+
+import (
+	"slices"
+
+	"unbraid/separator/internal/activity"
+	"unbraid/separator/internal/simd"
+	"unbraid/separator/room/internal/grid"
+	"unbraid/separator/room/internal/pool"
+	"unbraid/separator/room/internal/wpe"
+)
+
+const (
+	// trailSeconds is long enough for a newcomer to be listed.
+	trailSeconds = 2.75
+	// An output opens so many steps before its person speaks.
+	leadSteps = 3
+)
+
+// trailingPath runs the short path of an offline run some seconds behind the model, so
+// that it has hindsight, and keeps its results until the long filters' come.
+type trailingPath struct {
+	*shortPath
+	analysis *analysis
+	people   int
+	echoes   *wpe.Estimator // nil without denoise
+	emit     func(activity.Block) error
+
+	input        []float32 // that has not been through it
+	short, gains []float32 // from the first frame that has not been emitted
+	early        int       // samples of those to drop, as they come before the stream
+	emitted      int       // frames
+	spoke        []uint16  // the outputs, by step
+}
+
+func newTrailingPath(a *analysis, people int, denoise bool, workers *pool.Pool, emit func(activity.Block) error) *trailingPath {
+	t := &trailingPath{shortPath: newShortPath(a.Grid, 2*a.Step()), analysis: a, people: people, emit: emit}
+	t.model, t.early = a.model.Mixture.Model, t.ahead*t.Sources
+	if t.denoise = denoise; denoise {
+		t.echoes = wpe.NewEstimator(a.Grid, workers)
+		t.echo = t.echoes.Filter
+	}
+	t.hindsight = func(end int) grid.Set {
+		step := end/t.Step() - 1
+		return a.model.Speaking(step, step+leadSteps)
+	}
+	return t
+}
+
+// hear takes frames that the model has just heard.
+func (t *trailingPath) hear(src []float32) {
+	if m := t.analysis.model; t.denoise {
+		t.echoes.Hear(src, m.Speaking(m.Now()-2*grid.StepsPerFrame, m.Now()) != 0)
+	}
+	t.input = append(t.input, src...)
+	for hop := t.Hop() * t.Mics; len(t.input) > int(trailSeconds*float64(t.Rate))*t.Mics+hop; {
+		t.advance()
+	}
+}
+
+// advance takes one hop of the input, which is silent after its end.
+func (t *trailingPath) advance() {
+	t.analysis.route(&t.routing)
+	t.routing.people = t.people
+	in, out, end := t.Hop()*t.Mics, t.Hop()*t.Sources, len(t.short)
+	t.input = append(t.input, make([]float32, max(in-len(t.input), 0))...)
+	t.short, t.gains = slices.Grow(t.short, out)[:end+out], slices.Grow(t.gains, out)[:end+out]
+	t.process(t.short[end:], t.gains[end:], t.input[:in])
+	t.input, t.short, t.gains, t.early = t.input[in:], t.short[t.early:], t.gains[t.early:], 0
+	for range grid.StepsPerHop {
+		t.spoke = append(t.spoke, uint16(t.routing.outputs(t.analysis.model.InTurn(len(t.spoke)))))
+	}
+}
+
+// join takes the long filters' next outputs, and emits what is heard.
+func (t *trailingPath) join(linear []float32) error {
+	for piece := range slices.Chunk(linear, 4*t.Hop()*t.Sources) {
+		for len(t.short) < len(piece) {
+			t.advance()
+		}
+		heard, gains := t.short[:len(piece)], t.gains[:len(piece)]
+		simd.Product(gains, gains, piece)
+		simd.Accumulate(heard, 1, gains)
+		t.short, t.gains, t.emitted = t.short[len(piece):], t.gains[len(piece):], t.emitted+len(piece)/t.Sources
+		block := activity.Block{Heard: heard, Linear: piece, Width: t.Sources}
+		steps := min(len(t.spoke), t.emitted/t.Step()+grid.StepsPerHop)
+		block.History = historyOf(t.Step(), steps, t.emitted-steps*t.Step(), func(step int) grid.Set { return grid.Set(t.spoke[step]) })
+		if err := t.emit(block); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -35,6 +35,16 @@ type script struct {
 var scripts = []script{
 	{
 		Info: Info{
+			Name: "meeting", Title: "A meeting", Delays: true, Array: ring(meetingMics),
+			Sources: []string{"Lighthouse keeper", "Baker", "Stargazer", "Gardener", "A cup"},
+		},
+		sounds: meetingSounds(),
+		noise:  meetingNoise, frames: meetingFrames, block: tableBlock,
+		first: func() layout { return meetingLayout(0.4, newRand(0)) },
+		remix: func(rng *rand.Rand) layout { return meetingLayout(2*math.Pi*rng.Float64(), rng) },
+	},
+	{
+		Info: Info{
 			Name: "table", Title: "A talk at a table", Delays: true, Array: ring(tableMics),
 			Sources: []string{"Lighthouse keeper", "Baker", "Stargazer", "Gardener"},
 		},

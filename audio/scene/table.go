@@ -20,30 +20,37 @@ const (
 
 var tableVoices = []sound{keeper, baker, stargazer, gardener}
 
-// tableTurns is the conversation. A talker starts at a time, and goes on from
+// turn is part of a conversation. A talker starts at a time, and goes on from
 // where they left off to the first pause after so many seconds.
-var tableTurns = []struct {
+type turn struct {
 	talker         int
 	start, seconds float64
-}{
+}
+
+var tableTurns = []turn{
 	{0, 0.5, 4}, {1, 4.5, 4}, {2, 9, 4}, {0, 12, 3}, {1, 15.5, 4}, {2, 19, 4}, {0, 22.5, 2},
 	{latecomer, 26, 5}, {1, 31, 3}, {latecomer, 34, 4}, {2, 37.5, 4}, {0, 41, 4}, {1, 44.5, 3},
 	{latecomer, 47.5, 4}, {2, 51, 3}, {0, 54, 3}, {1, 57, 2}, {latecomer, 59.5, 3},
 }
 
-// tableSound is one talker's part in the conversation, of unit power while they speak.
-func tableSound(talker int) sound {
+func tableSound(talker int) sound { return partIn(tableTurns, talker, tableFrames, 1) }
+
+// partIn is one talker's part in a conversation, at that RMS level while they speak.
+func partIn(turns []turn, talker, frames int, level float32) sound {
 	return sync.OnceValues(func() ([]float32, error) {
 		voice, err := tableVoices[talker]()
 		if err != nil {
 			return nil, err
 		}
-		part, said := make([]float32, tableFrames), 0
-		for _, turn := range tableTurns {
+		part, said := make([]float32, frames), 0
+		for _, turn := range turns {
 			if turn.talker == talker {
 				from := nextWord(voice, said)
 				said = nextPause(voice, from+int(turn.seconds*soundRate))
-				interleave(part[int(turn.start*soundRate):][:said-from], [][]float32{voice}, from)
+				start := int(turn.start * soundRate)
+				for i := range min(said-from, frames-start) {
+					part[start+i] = level * voice[(from+i)%len(voice)]
+				}
 			}
 		}
 		return part, nil

@@ -59,12 +59,13 @@ type Meter struct {
 	filter       separator.Filter
 	filterWanted atomic.Bool // while set, filter is the worker's
 
-	mu     sync.Mutex // for all below but result
-	gauges gauges
-	exact  *metric.Exact
-	solos  solos
-	unread int // frames since the last reading
-	oneTap bool
+	mu       sync.Mutex // for all below but result
+	gauges   gauges
+	exact    *metric.Exact
+	solos    solos
+	arrivals arrivals // for a method that learns people as they come
+	unread   int      // frames since the last reading
+	oneTap   bool
 
 	result atomic.Pointer[Result]
 }
@@ -84,7 +85,7 @@ type gauges struct {
 
 // New makes a Meter.
 func New(config Config) *Meter {
-	m := &Meter{config: config, solos: solos{format: config.Format}}
+	m := &Meter{config: config, solos: solos{format: config.Format}, arrivals: arrivals{rate: config.Format.Rate}}
 	m.result.Store(&Result{Kind: m.kind()})
 	return m
 }
@@ -164,6 +165,11 @@ func (m *Meter) feed(b *handoff.Block) {
 	case b.Sources != g.shape.Sources:
 		m.fitGauges(b)
 	}
+	if sim := m.config.Simulation; sim != nil && b.History.Step > 0 {
+		m.arrivals.feed(sim.Sources(), b.At, b.Frames)
+	} else {
+		m.arrivals.spoken = nil
+	}
 	m.unread += b.Frames
 	in := b.In[:b.Frames*mics]
 	m.solos.feed(in)
@@ -214,7 +220,7 @@ func (m *Meter) read() []metric.Reading {
 	case m.exact == nil:
 		return m.solos.measured.Read(&m.filter)
 	}
-	mixing := m.config.Simulation.Mixing()
+	mixing := m.arrivals.heard(m.config.Simulation.Mixing())
 	m.oneTap = m.oneTap && len(mixing[0][0]) == 1
 	return m.exact.Read(mixing, &m.filter)
 }

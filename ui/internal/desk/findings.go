@@ -33,7 +33,7 @@ func (d *Desk) tellFindings() {
 	d.tell(aboutMics, working < s.Sources && s.Method != separator.Room && !silent && !s.Mono, func() Notice {
 		return Notice{Text: "Fewer microphones are working than there are sources, so some outputs stay mixed or silent. Switch inputs on, check their cables, or ask for fewer sources."}
 	})
-	d.tell(aboutCount, s.Params.Sources > 0 && s.Params.Sources < d.run.demoSources, func() Notice {
+	d.tell(aboutCount, s.Params.Sources > 0 && s.Params.Sources < d.run.demoSources && s.Method != separator.Room, func() Notice {
 		count := d.run.demoSources
 		return Notice{
 			Text:   fmt.Sprintf("This demo has %d sources, but the tuning asks for fewer, so the outputs may stay mixed.", count),
@@ -52,8 +52,19 @@ func (d *Desk) tellFindings() {
 	d.tell(aboutMutedInput, d.Live() && d.run.capture.Muted(), func() Notice {
 		return Notice{cause: true, Text: "The desktop's mixer has muted what Unbraid records. Unmute it in the sound settings."}
 	})
+	d.tell(aboutUnheard, s.Status.Unheard > 0, d.unheard)
 	d.tellMisfit()
 	d.tellFaults()
+}
+
+func (d *Desk) unheard() Notice {
+	if asked := d.Snapshot.Params.Sources; asked > 0 && asked < separator.MaxMics {
+		return Notice{
+			Text:   fmt.Sprintf("More people speak than Sources, which is %d, so those who say least are in no output.", asked),
+			Action: "Count them", Do: func() { d.SetSources(0) },
+		}
+	}
+	return Notice{Text: "More people speak than there are outputs, so those who say least are not heard."}
 }
 
 func (d *Desk) tooAlike() Notice {

@@ -99,7 +99,7 @@ func (d *Desk) separate() {
 				d.separating = nil
 				d.review(folder, r)
 			}
-			d.tellSeparated(to.Dir, report.Streamed, err)
+			d.tellSeparated(to.Dir, &report, err)
 		}
 	})
 }
@@ -131,11 +131,13 @@ func (d *Desk) separationFailed(s *separating, err error) {
 	d.say(n)
 }
 
-func (d *Desk) tellSeparated(dir string, streamed bool, err error) {
+func (d *Desk) tellSeparated(dir string, report *pipeline.Report, err error) {
 	n := d.savedNotice("Saved the sources and their turns in ", dir)
 	if err != nil {
 		n.Level, n.Text = Warning, fmt.Sprintf("%s, but not what it takes to reopen them. %s", n.Text, sentence(err))
-	} else if streamed {
+	} else if report.Status.Unheard > 0 {
+		n.Level, n.Text = Warning, n.Text+". More people speak than there are outputs: raise Sources, or have it estimated."
+	} else if report.Streamed {
 		n.Level, n.Text = Warning, n.Text+". A channel fails for a part of the take, so it was separated as it plays."
 	}
 	d.say(n)

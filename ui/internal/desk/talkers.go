@@ -62,7 +62,9 @@ func (d *Desk) followTalkers(seconds float64) {
 	speaking := d.speaking()
 	for k := range s.Sources {
 		t := &d.Talkers[k]
-		t.Empty = !found[k].Heard
+		if t.Empty = !found[k].Heard; t.Empty && t.hasSpoken {
+			d.vacate(k)
+		}
 		t.follow(seconds, speaking[k] && !t.Empty, d.freshIndex(k))
 		if t.Located = d.Mapped() && !t.Empty; t.Located {
 			t.Direction, t.Located = d.Array.Locate(found[k])
@@ -135,6 +137,18 @@ func (d *Desk) forgetPeople() {
 		d.say(Notice{topic: aboutNames, Text: "The talkers are being learnt afresh and may get other outputs, so their names are cleared."})
 	}
 	d.forgetAir()
+}
+
+// vacate is for an output whose talker has proved to be another output's, so
+// that the next newcomer does not inherit a name or a place on air.
+func (d *Desk) vacate(output int) {
+	if name := d.GivenName(output); name != "" {
+		d.SetName(output, "")
+		d.say(Notice{topic: aboutNames, Text: fmt.Sprintf("Output %d is empty again, so the name %s is cleared. They may be in another output.", output+1, name)})
+	}
+	if d.Talkers[output] = (Talker{Empty: true}); d.Air.Has(output) {
+		d.forgetAir()
+	}
 }
 
 func (d *Desk) forgetAir() {

@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/test"
 
 	"unbraid/audio/device"
+	"unbraid/audio/scene"
 	"unbraid/separator"
 	"unbraid/separator/pipeline"
 )
@@ -113,5 +114,28 @@ func TestTheAudienceSeesNamesWithoutAGeometry(t *testing.T) {
 	r.typedKey(&fyne.KeyEvent{Name: fyne.KeyEscape})
 	if r.want("Inputs"); r.window.FullScreen() {
 		t.Error("the window still fills the screen")
+	}
+}
+
+func TestPeopleWithoutAnOutputAreToldOfAndThenCounted(t *testing.T) {
+	demo, err := scene.Open("table")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const mics = 6
+	talk := make([]float32, 14*testRate*mics)
+	if _, err := demo.Read(talk); err != nil {
+		t.Fatal(err)
+	}
+	r := liveRig(t, mics, separator.Room)
+	if r.desk.SetSources(8); r.desk.Params().Sources != 8 {
+		t.Error("a room cannot have more outputs than microphones")
+	}
+	r.desk.SetSources(1)
+	r.play(talk)
+	r.untilTold("More people speak than Sources")
+	r.tap("Count them")
+	if r.play(talk); r.desk.Present() < 2 || r.find("Count them") != nil {
+		t.Errorf("%d people are heard, and the message is %q", r.desk.Present(), r.message.text)
 	}
 }

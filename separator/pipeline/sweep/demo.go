@@ -52,6 +52,7 @@ func (d Demo) render(ctx context.Context, random *rand.Rand) (*Sound, error) {
 	if random != nil {
 		first = random.Int64N(demo.Frames())
 	}
+	s.first = first
 	if err := demo.SeekFrame(first); err != nil {
 		return nil, err
 	}

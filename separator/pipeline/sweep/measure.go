@@ -10,6 +10,7 @@ import (
 	"unbraid/separator/metric"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/meter"
 )
 
 const partialPeriod = 250 * time.Millisecond
@@ -44,6 +45,8 @@ type gauge struct {
 	status separator.Status
 
 	exact     *metric.Exact
+	arrivals  *meter.Arrivals
+	arrived   int // frames that it has seen
 	measured  *metric.Measured
 	tracker   *metric.Tracker
 	estimator *metric.Estimator
@@ -57,7 +60,7 @@ type gauge struct {
 
 func newGauge(r *replay, p separator.Params, score bool) *gauge {
 	s := r.sound
-	g := &gauge{replay: r, compared: p.Sources, oneMic: make([]float32, chunkFrames)}
+	g := &gauge{replay: r, compared: p.Sources, arrivals: meter.NewArrivals(s.Format.Rate), oneMic: make([]float32, chunkFrames)}
 	if p.Sources == 0 {
 		const spare = 2 // for talkers who are counted twice
 		g.compared = min(r.width, max(s.Format.Channels, len(s.sources)+spare))
@@ -140,7 +143,7 @@ func (g *gauge) read() {
 			period, kept = 0, min(len(g.readings), oneTapReadings-1)
 		}
 		if g.exact != nil {
-			now = g.exact.Read(g.sound.mixingAt(g.at), &g.filter)
+			now = g.exact.Read(g.mixing(), &g.filter)
 		} else {
 			now = g.measured.Read(&g.filter)
 		}
@@ -150,6 +153,16 @@ func (g *gauge) read() {
 	}
 	g.readings = append(slices.Delete(g.readings, 0, len(g.readings)-kept), now)
 	g.due = g.at + int(period*float64(g.sound.Format.Rate))
+}
+
+// mixing leaves out, in a room, those who have yet to speak.
+func (g *gauge) mixing() [][][]float32 {
+	s, from := g.sound, g.arrived
+	if !s.delays || g.State().Method != separator.Room {
+		return s.mixingAt(g.at)
+	}
+	g.arrived = g.at
+	return g.arrivals.Heard(s.mixingAt(g.at), s.sources, s.first+int64(from), g.at-from)
 }
 
 // index is NaN for an output that has no reading, or holds nobody.

@@ -39,7 +39,8 @@ type Sound struct {
 	solos       [][]float32    // the background, then each talker
 	filterMeter sync.Pool      // of what reads the index from filters; it is costly to make
 
-	demo *Demo
+	demo  *Demo
+	first int64 // frame of its loop
 }
 
 // Duration is the length of the sound.

@@ -26,7 +26,7 @@ type source struct {
 	object fyne.CanvasObject
 	kinds  []kindPage
 
-	demos                    map[string]*kit.Key
+	demos                    *kit.Picker
 	demoHelp                 *kit.Paragraph
 	liveDemo                 fyne.CanvasObject
 	noise                    *knob
@@ -83,18 +83,12 @@ func newSource(v *View) *source {
 }
 
 func (s *source) demoPage() fyne.CanvasObject {
-	d, list := s.desk, kit.Column(4)
-	s.demos, s.demoHelp = map[string]*kit.Key{}, kit.NewHelp("")
-	for _, info := range scene.Demos() {
-		key := kit.NewChoice(info.Title, func() { d.ChooseDemo(info.Name) })
-		s.demos[info.Name] = key
-		list.Add(key)
-	}
-	list.Add(s.demoHelp)
+	d := s.desk
+	s.demos, s.demoHelp = kit.NewPicker("", func(i int) { d.ChooseDemo(scene.Demos()[i].Name) }), kit.NewHelp("")
 	s.noise = s.noiseKnob()
 	s.liveDemo = kit.Column(controlGap, s.noise.object,
 		helped(kit.NewKey("Remix", theme.ViewRefreshIcon(), d.Remix), "Moves every source. Watch the index recover."))
-	return kit.Column(controlGap, list, s.liveDemo)
+	return kit.Column(controlGap, kit.Column(2, s.demos, s.demoHelp), s.liveDemo)
 }
 
 func (s *source) filesPage() fyne.CanvasObject {
@@ -190,9 +184,11 @@ func rateName(rate int) string {
 
 func (s *source) showDemo() {
 	d, demo := s.desk, s.desk.Demo()
-	for name, key := range s.demos {
-		key.SetLit(name == demo.Name)
+	var titles []string
+	for _, info := range scene.Demos() {
+		titles = append(titles, info.Title)
 	}
+	s.demos.SetChoices(titles, demo.Title)
 	s.demoHelp.SetText(fmt.Sprintf("%d sources, mixed %s.", len(demo.Sources), either(demo.Delays, "with delays and echoes", "without delays, as in the paper")))
 	s.reveal(d.InDemo(), s.liveDemo)
 	s.showNoise(s.noise)

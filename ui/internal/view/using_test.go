@@ -28,6 +28,7 @@ func TestOnePressPlaysASeparatedDemoAndStopIsIdle(t *testing.T) {
 	r.until("the remix shows in the index", func() bool { return r.desk.Index(0) > -15 })
 	r.enter(r.side.source.noise.field, "0.1")
 	r.want("SNR 10 dB")
+	r.wantNoScrolling("the demo's page", r.side.object)
 	r.tap("Stop")
 	r.until("no more frames are needed", func() bool { return !r.Frame() })
 }

@@ -90,6 +90,9 @@ func newGauge(r *replay, p separator.Params, score bool) *gauge {
 	if g.tracker != nil || g.estimator != nil || g.scorer != nil {
 		r.hear = g.feed
 	}
+	if (g.tracker != nil || g.estimator != nil) && r.State().PlainLatency == r.latency {
+		r.signals.Plain = make([]float32, len(r.signals.Out))
+	}
 	return g
 }
 
@@ -101,19 +104,19 @@ func (g *gauge) release() {
 	}
 }
 
-func (g *gauge) feed(at int, mics, outputs []float32) {
-	frames, sources := len(outputs)/g.width, len(g.sound.sources)
-	outputs = chain.Narrow(g.narrow, outputs, g.width, g.compared)
+func (g *gauge) feed(at int, s chain.Signals) {
+	frames, sources := len(s.Out)/g.width, len(g.sound.sources)
+	narrow := func(wide []float32) []float32 { return chain.Narrow(g.narrow, wide, g.width, g.compared) }
 	if g.estimator != nil {
-		g.estimator.Feed(mics, outputs)
+		g.estimator.Feed(s.Clean, narrow(s.Plain))
 		return
 	}
 	references := g.sound.references[at*sources:][:frames*sources]
 	if g.tracker != nil {
-		g.tracker.Feed(outputs, references)
+		g.tracker.Feed(narrow(s.Plain), references)
 	}
 	if g.scorer != nil {
-		g.scorer.Feed(g.oneMic[:frames], outputs, references)
+		g.scorer.Feed(g.oneMic[:frames], narrow(s.Out), references)
 	}
 }
 

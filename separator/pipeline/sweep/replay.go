@@ -20,12 +20,13 @@ type replay struct {
 	signals chain.Signals
 	delay   *chain.Delay
 	// hear takes conditioned microphones and outputs, in step with the sound from its frame at.
-	hear func(at int, mics, outputs []float32)
+	// Plain is the outputs before they are silenced or denoised, which would hide their leakage.
+	hear func(at int, s chain.Signals)
 }
 
 func newReplay(s *Sound, p separator.Params) (*replay, error) {
 	mics := s.Format.Channels
-	r := &replay{sound: s, width: max(mics, p.Sources), hear: func(int, []float32, []float32) {}}
+	r := &replay{sound: s, width: max(mics, p.Sources), hear: func(int, chain.Signals) {}}
 	if method := cmp.Or(p.Method, separator.Auto); p.Sources == 0 && s.delays && (method == separator.Auto || method == separator.Room) {
 		r.width = separator.MaxMics
 	}
@@ -58,7 +59,11 @@ func (r *replay) runTo(ctx context.Context, frame int) error {
 		r.Process(r.signals, in)
 		r.delay.Process(r.signals.Clean[:len(in)])
 		if early := max(r.latency-r.at, 0); early < n {
-			r.hear(r.at+early-r.latency, r.signals.Clean[early*mics:n*mics], r.signals.Out[early*r.width:n*r.width])
+			s := chain.Signals{Clean: r.signals.Clean[early*mics : n*mics], Out: r.signals.Out[early*r.width : n*r.width]}
+			if s.Plain = s.Out; r.signals.Plain != nil {
+				s.Plain = r.signals.Plain[early*r.width : n*r.width]
+			}
+			r.hear(r.at+early-r.latency, s)
 		}
 		r.at += n
 	}
@@ -76,7 +81,8 @@ func Render(ctx context.Context, s *Sound, p separator.Params) ([][]float32, err
 	}
 	defer r.Close()
 	var signals [][]float32
-	r.hear = func(at int, _, outputs []float32) {
+	r.hear = func(at int, heard chain.Signals) {
+		outputs := heard.Out
 		for len(signals) < r.State().Sources {
 			signals = append(signals, make([]float32, s.frames()))
 		}

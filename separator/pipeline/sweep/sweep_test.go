@@ -154,6 +154,16 @@ func TestMicrophonesAloneGiveAMeasuredOrAnEstimatedIndex(t *testing.T) {
 	}
 }
 
+func TestPeopleWhoTakeTurnsHaveAnEstimatedCurve(t *testing.T) {
+	demo := must[*scene.Demo](t)(scene.Open("table"))
+	mics := make([]float32, 12*demo.Format().Rate*demo.Format().Channels)
+	must[int](t)(demo.Read(mics))
+	r := run(t, sweep.Job{Sound: sweep.FromSamples(demo.Format(), mics, nil), Settings: []separator.Params{{Method: separator.Room}}})[0]
+	if o := r.Output(-1); !(o.End < -15 && o.Settle < 10) {
+		t.Errorf("it ends at %.1f dB, and is near that from %.1f s", o.End, o.Settle)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	sound := sweep.FromSamples(audio.Format{Rate: 8000, Channels: 2}, make([]float32, 800), nil)
 	for words, job := range map[string]sweep.Job{

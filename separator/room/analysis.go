@@ -28,6 +28,11 @@ type analysis struct {
 	mics    separator.MicSet
 	news    float32 // newsShare, or more where learning can wait
 
+	pool      *pool.Pool
+	hearPiece pool.Task // a method value allocates, so it is made once
+	piece     []float32
+	reviewed  bool // whether the model was, after that piece
+
 	swept   int  // the frames before this number have been in a sweep
 	shared  int  // and those before this one have their cues' shares
 	changed int  // the number of the frame at which the list last changed
@@ -42,10 +47,12 @@ type talker struct {
 
 func newAnalysis(model *speakers.Model, workers *pool.Pool) *analysis {
 	g := model.Grid
-	return &analysis{
+	a := &analysis{
 		Grid: g, model: model, learner: learn.New(g, pendingFrames, workers), talkers: make([]talker, 0, g.Listed()),
-		mics: separator.AllMics(g.Mics), news: newsShare,
+		mics: separator.AllMics(g.Mics), news: newsShare, pool: workers,
 	}
+	a.hearPiece = a.hearIn
+	return a
 }
 
 func (a *analysis) reset() {
@@ -93,9 +100,17 @@ func (a *analysis) frameOf(step int) int { return step / grid.StepsPerHop }
 // hear takes samples up to the next long frame, and returns the rest. It reports
 // whether a sweep is due, which the caller must then make.
 func (a *analysis) hear(src []float32) (rest []float32, due bool) {
-	rest, reviewed := a.model.Hear(src)
-	a.learner.Hear(src[:len(src)-len(rest)])
-	return rest, reviewed && a.due()
+	a.piece = src[:min(len(src), a.model.Missing()*a.Mics)]
+	a.pool.Each(2, a.hearPiece)
+	return src[len(a.piece):], a.reviewed && a.due()
+}
+
+func (a *analysis) hearIn(_, part int) {
+	if part == 0 {
+		_, a.reviewed = a.model.Hear(a.piece)
+	} else {
+		a.learner.Hear(a.piece)
+	}
 }
 
 func (a *analysis) young() bool {

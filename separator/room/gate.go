@@ -44,6 +44,16 @@ func (g *gates) reset() {
 // ramp goes from 0 to 1 as v goes from low to high.
 func ramp(v, low, high float32) float32 { return min(max((v-low)/(high-low), 0), 1) }
 
+// allLong reports whether the outputs are the long filters' alone, and will be for a while.
+func (g *gates) allLong() bool {
+	for k, open := range &g.open {
+		if open > 0 && g.long[k] < 1 {
+			return false
+		}
+	}
+	return g.overlap/g.speech > mostOverlap
+}
+
 // measureOverlap gives the long filters' share: for everyone, and for those who speak now.
 func (g *gates) measureOverlap(people int) (always, now float32) {
 	speaking := 0

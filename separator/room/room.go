@@ -55,6 +55,7 @@ type stream struct {
 	mics            separator.MicSet
 	pace            pace
 	frozen, denoise bool
+	resumed         bool // whether it follows a freeze
 	forget          bool // whether the next batch starts with a reset
 	started         bool // whether a batch has been handed over and not taken back
 	overdue         int  // updates that it has missed
@@ -174,14 +175,15 @@ func (s *stream) update() {
 	started := s.started
 	s.started, s.overdue, s.lateFor, t.took = false, 0, max(s.lateFor-1, 0), 0
 	if s.frozen {
+		s.resumed = true
 		return
 	}
 	if !s.forget {
 		s.takeUp(started)
 	}
-	s.heard, t.batch = t.samples[:0], batch{samples: s.heard, mics: s.mics, pace: s.pace, reset: s.forget, denoise: s.denoise, bank: s.idleBank()}
+	s.heard, t.batch = t.samples[:0], batch{samples: s.heard, mics: s.mics, pace: s.pace, reset: s.forget, denoise: s.denoise, resumed: s.resumed, bank: s.idleBank()}
 	s.past.handed = s.past.now
-	if s.forget, s.started = false, true; s.live {
+	if s.forget, s.resumed, s.started = false, false, true; s.live {
 		t.busy.Store(true)
 	} else {
 		t.wake <- struct{}{}

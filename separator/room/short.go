@@ -105,7 +105,9 @@ func (p *shortPath) step() {
 	var evidence [separator.MaxMics]float32
 	var active grid.Set
 	p.speaking = 0
-	sounds := r.people > 0 && p.analyzer.Analyze(p.frame)
+	// With hindsight the gates need no frame, and in a long overlap nor does the sound.
+	needed := p.hindsight == nil || p.denoise || !p.gates.allLong()
+	sounds := needed && r.people > 0 && p.analyzer.Analyze(p.frame)
 	if sounds {
 		d.Decode(p.model, p.frame, r.known)
 		active = p.wiener.Follow(d)

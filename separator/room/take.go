@@ -38,10 +38,11 @@ type take struct {
 func newTake(model *speakers.Model, people int, denoise bool, frames int64, workers *pool.Pool, emit func(activity.Block) error) *take {
 	t := &take{analysis: newAnalysis(model, workers)}
 	t.news, t.designer = offlineNews, newDesigner(t.analysis, t.Size/2, workers)
-	t.short = newTrailingPath(t.analysis, people, denoise, workers, emit)
+	waiting := int(min(int64(longestWait*t.Rate), max(frames, 0))) + 2*t.Hop()
+	t.short = newTrailingPath(t.analysis, people, waiting, denoise, workers, emit)
 	t.long = fir.NewOffline(&t.designer.filter, t.short.join)
 	t.long.Share(workers)
-	t.waiting = make([]float32, 0, (int(min(int64(longestWait*t.Rate), max(frames, 0)))+2*t.Hop())*t.Mics)
+	t.waiting = make([]float32, 0, waiting*t.Mics)
 	return t
 }
 

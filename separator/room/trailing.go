@@ -26,16 +26,17 @@ type trailingPath struct {
 	echoes   *wpe.Estimator // nil without denoise
 	emit     func(activity.Block) error
 
-	input        []float32 // that has not been through it
-	short, gains []float32 // from the first frame that has not been emitted
-	early        int       // samples of those to drop, as they come before the stream
-	emitted      int       // frames
-	spoke        []uint16  // the outputs, by step
+	input        queue    // that has not been through it
+	short, gains queue    // from the first frame that has not been emitted
+	emitted      int      // frames
+	spoke        []uint16 // the outputs, by step
 }
 
-func newTrailingPath(a *analysis, people int, denoise bool, workers *pool.Pool, emit func(activity.Block) error) *trailingPath {
+// newTrailingPath starts with room for so many frames to wait.
+func newTrailingPath(a *analysis, people, waiting int, denoise bool, workers *pool.Pool, emit func(activity.Block) error) *trailingPath {
 	t := &trailingPath{shortPath: newShortPath(a.Grid, 2*a.Step()), analysis: a, people: people, emit: emit}
-	t.model, t.early = a.model.Mixture.Model, t.ahead*t.Sources
+	t.model = a.model.Mixture.Model
+	t.short.samples, t.gains.samples = make([]float32, 0, waiting*t.Sources), make([]float32, 0, waiting*t.Sources)
 	if t.denoise = denoise; denoise {
 		t.echoes = wpe.NewEstimator(a.Grid, workers)
 		t.echo = t.echoes.Filter
@@ -52,8 +53,8 @@ func (t *trailingPath) hear(src []float32) {
 	if m := t.analysis.model; t.denoise {
 		t.echoes.Hear(src, m.Speaking(m.Now()-2*grid.StepsPerFrame, m.Now()) != 0)
 	}
-	t.input = append(t.input, src...)
-	for hop := t.Hop() * t.Mics; len(t.input) > int(trailSeconds*float64(t.Rate))*t.Mics+hop; {
+	copy(t.input.add(len(src)), src)
+	for hop := t.Hop() * t.Mics; t.input.len() > int(trailSeconds*float64(t.Rate))*t.Mics+hop; {
 		t.advance()
 	}
 }
@@ -62,11 +63,12 @@ func (t *trailingPath) hear(src []float32) {
 func (t *trailingPath) advance() {
 	t.analysis.route(&t.routing)
 	t.routing.people = t.people
-	in, out, end := t.Hop()*t.Mics, t.Hop()*t.Sources, len(t.short)
-	t.input = append(t.input, make([]float32, max(in-len(t.input), 0))...)
-	t.short, t.gains = slices.Grow(t.short, out)[:end+out], slices.Grow(t.gains, out)[:end+out]
-	t.process(t.short[end:], t.gains[end:], t.input[:in])
-	t.input, t.short, t.gains, t.early = t.input[in:], t.short[t.early:], t.gains[t.early:], 0
+	in, out := t.Hop()*t.Mics, t.Hop()*t.Sources
+	clear(t.input.add(max(in-t.input.len(), 0)))
+	if t.process(t.short.add(out), t.gains.add(out), t.input.take(in)); len(t.spoke) == 0 {
+		t.short.take(t.ahead * t.Sources) // which come before the stream
+		t.gains.take(t.ahead * t.Sources)
+	}
 	for range grid.StepsPerHop {
 		t.spoke = append(t.spoke, uint16(t.routing.outputs(t.analysis.model.InTurn(len(t.spoke)))))
 	}
@@ -75,13 +77,13 @@ func (t *trailingPath) advance() {
 // join takes the long filters' next outputs, and emits what is heard.
 func (t *trailingPath) join(linear []float32) error {
 	for piece := range slices.Chunk(linear, 4*t.Hop()*t.Sources) {
-		for len(t.short) < len(piece) {
+		for t.short.len() < len(piece) {
 			t.advance()
 		}
-		heard, gains := t.short[:len(piece)], t.gains[:len(piece)]
+		heard, gains := t.short.take(len(piece)), t.gains.take(len(piece))
 		simd.Product(gains, gains, piece)
 		simd.Accumulate(heard, 1, gains)
-		t.short, t.gains, t.emitted = t.short[len(piece):], t.gains[len(piece):], t.emitted+len(piece)/t.Sources
+		t.emitted += len(piece) / t.Sources
 		block := activity.Block{Heard: heard, Linear: piece, Width: t.Sources}
 		steps := min(len(t.spoke), t.emitted/t.Step()+grid.StepsPerHop)
 		block.History = historyOf(t.Step(), steps, t.emitted-steps*t.Step(), func(step int) grid.Set { return grid.Set(t.spoke[step]) })

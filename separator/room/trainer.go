@@ -19,6 +19,7 @@ type batch struct {
 	mics           separator.MicSet
 	pace           pace
 	reset, denoise bool
+	resumed        bool      // after a freeze
 	bank           *fir.Bank // to write the new filters to
 
 	learnt bool // whether they were written
@@ -116,6 +117,9 @@ func (t *trainer) train() {
 	}
 	if changed = t.reset || changed && len(a.talkers) == 0; changed {
 		t.startOver()
+	}
+	if t.resumed {
+		a.model.Interrupt()
 	}
 	swept := false
 	for rest, due := t.samples, false; len(rest) > 0; {

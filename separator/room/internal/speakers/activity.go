@@ -14,8 +14,9 @@ const (
 	expectedEvidence, unexpectedEvidence = 2, 6
 	// A class learns even from cells that it does not own, with this weight.
 	unowned = 0.1
-	// A turn holds each run of leastRun frames of speech, and marginSteps to either side.
-	leastRun, marginSteps = 3, 11
+	// A turn holds each run of leastRun frames with sureEvidence, or with a win and less, and
+	// marginSteps to either side. Echo lingers with weaker evidence, and others' gives some too.
+	sureEvidence, leastRun, marginSteps = 20, 2, 12
 )
 
 // Speaking is the places that spoke from one of the latest steps up to another. For steps
@@ -47,13 +48,17 @@ func (m *Model) judge(from, end int) {
 	for step := from; step < end; step++ {
 		expected := speaking | m.Won(step-lingering, step+hindsight+1)
 		d.Decode(m.Mixture.Model, m.Frame(step), m.Mixture.Present)
+		var sure grid.Set
 		speaking = 0
 		for k, evidence := range d.Evidence[:len(m.Places)] {
 			if evidence > unexpectedEvidence || evidence > expectedEvidence && expected.Has(k) {
 				speaking |= 1 << k
 			}
+			if evidence > sureEvidence {
+				sure |= 1 << k
+			}
 		}
-		m.speaking[step%len(m.speaking)] = speaking
+		m.speaking[step%len(m.speaking)], m.sure[step%len(m.sure)] = speaking, sure|speaking&m.Won(step-1, step+1)
 		m.learn(step, d.Active&(expected|1<<mixture.Noise))
 	}
 	m.Mixture.Update()
@@ -105,10 +110,10 @@ func (m *Model) markTurns(from, end int) {
 	for step := from; step < end; step++ {
 		m.turns[step%len(m.turns)] = 0
 	}
-	for start := from - marginSteps - leastRun; start < end; start++ {
+	for start := max(from-marginSteps-leastRun, m.First()); start+leastRun <= end; start++ {
 		lasting := ^grid.Set(0)
 		for step := start; step < start+leastRun; step++ {
-			lasting &= m.Speaking(step, step+1)
+			lasting &= m.sure[step%len(m.sure)]
 		}
 		for step := max(start-marginSteps, from); step < min(start+leastRun+marginSteps, end) && lasting != 0; step++ {
 			m.turns[step%len(m.turns)] |= lasting

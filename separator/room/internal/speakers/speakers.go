@@ -31,9 +31,9 @@ type Model struct {
 	// By place: its serial, and the steps before which its class and its voice have been learnt.
 	serials, trained, voiced [mixture.Classes]int
 
-	decoder         *mixture.Decoder
-	speaking, turns []grid.Set // by step, in a ring
-	clear, weights  []float32  // by band
+	decoder               *mixture.Decoder
+	speaking, sure, turns []grid.Set // by step, in a ring
+	clear, weights        []float32  // by band
 
 	followed int // the step before which the list has had the frames
 	voices   *voice.Analyzer
@@ -63,7 +63,7 @@ func New(g grid.Grid, latest int, announced bool) *Model {
 
 func (m *Model) withActivity() *Model {
 	m.Mixture, m.decoder = mixture.NewEstimator(m.Grid), mixture.NewDecoder(m.Grid, m.Step(), false)
-	m.speaking, m.turns = make([]grid.Set, m.Kept()), make([]grid.Set, m.Kept())
+	m.speaking, m.sure, m.turns = make([]grid.Set, m.Kept()), make([]grid.Set, m.Kept()), make([]grid.Set, m.Kept())
 	m.clear, m.weights = make([]float32, m.Bands()), make([]float32, m.Bands())
 	return m
 }
@@ -91,10 +91,13 @@ func (m *Model) Use(mics separator.MicSet) {
 	}
 }
 
+// Missing is the frames up to the end of the hop.
+func (m *Model) Missing() int { return m.Hop() - m.heard%m.Hop() }
+
 // Hear takes interleaved frames up to the end of a hop, and returns the rest. It reports
 // whether it has then made a Review.
 func (m *Model) Hear(src []float32) (rest []float32, reviewed bool) {
-	piece := src[:min(len(src), (m.Hop()-m.heard%m.Hop())*m.Mics)]
+	piece := src[:min(len(src), m.Missing()*m.Mics)]
 	if m.Tracker.Hear(piece); m.list != nil {
 		m.voices.Hear(piece)
 	}

@@ -53,10 +53,16 @@ func (a *Analyzer) Analyze(dst []simd.Complex) (sounds bool) {
 		return false
 	}
 	a.plain = a.Spectra(1)
-	for band, b := range a.bins {
-		out, in, l, lane := dst[band/simd.Lanes*a.mics:][:a.mics], a.plain[int(b.element)*a.mics:][:a.mics], band%simd.Lanes, b.lane&(simd.Lanes-1)
-		for m := range out {
-			out[m].Re[l], out[m].Im[l] = in[m].Re[lane], b.sign*in[m].Im[lane]
+	for g := range len(a.bins) / simd.Lanes {
+		out, bins := dst[g*a.mics:][:a.mics], a.bins[g*simd.Lanes:][:simd.Lanes]
+		for l := 0; l < simd.Lanes; l += 2 { // two at a time halves the loops
+			b, c := bins[l], bins[l+1]
+			first, second := a.plain[int(b.element)*a.mics:][:len(out)], a.plain[int(c.element)*a.mics:][:len(out)]
+			i, j := b.lane&(simd.Lanes-1), c.lane&(simd.Lanes-1)
+			for m := range out {
+				to := &out[m]
+				to.Re[l], to.Im[l], to.Re[l+1], to.Im[l+1] = first[m].Re[i], b.sign*first[m].Im[i], second[m].Re[j], c.sign*second[m].Im[j]
+			}
 		}
 	}
 	return true

@@ -35,6 +35,7 @@ type Tracker struct {
 	sorter          *sorter // nil unless places were announced
 	sorted          int     // the step at which twins were last sought
 	serials         int     // given out so far
+	interrupted     int     // the step at which sound was last left out
 	reviewed        int     // the frames before this step have been judged
 	doubted         int     // from this step on, frames may hold someone who is not on the list
 }
@@ -62,7 +63,7 @@ func New(g grid.Grid, latest int, announced bool) *Tracker {
 // Reset empties the list, and starts a new stream.
 func (t *Tracker) Reset() {
 	t.frames.reset()
-	t.sorted = 0
+	t.sorted, t.interrupted = 0, 0
 	t.Places, t.newcomer.strength, t.reviewed, t.doubted, t.ownership.done = t.Places[:0], 0, 0, 0, 0
 }
 
@@ -81,13 +82,16 @@ func (t *Tracker) Use(mics separator.MicSet) {
 	}
 }
 
+// Interrupt says that sound has been left out. What came before no longer counts for a newcomer.
+func (t *Tracker) Interrupt() { t.interrupted, t.newcomer.strength = t.frames.now, 0 }
+
 // Hear takes interleaved frames.
 func (t *Tracker) Hear(src []float32) { t.frames.hear(src) }
 
 // Doubted is the first long frame that may hold someone who is not on the list.
 func (t *Tracker) Doubted() int { return t.doubted / grid.StepsPerHop }
 
-func (t *Tracker) windowStart() int { return t.frames.now - t.Steps(windowSeconds) }
+func (t *Tracker) windowStart() int { return max(t.frames.now-t.Steps(windowSeconds), t.interrupted) }
 
 // Review brings the list up to date with what was heard.
 func (t *Tracker) Review() {

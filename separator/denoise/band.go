@@ -26,12 +26,11 @@ type band struct {
 	before []float64    // each output's power in the last tick
 	noise  []complex128 // covariance in quiet ticks
 	quiets float64      // how many of those there were
-	leak   []float64    // the share of the column's power that is heard in the row
+	// By output: its mean power, and the share of the filter's change that is made.
+	usual, worth [separator.MaxMics]float64
 
 	volume minimum   // of log det(now)
 	least  []minimum // of each output's power
-	fall   []minimum // of that power over the last tick's
-	ratio  []minimum // of the row's power over the column's, while the column sounds
 }
 
 // newBand has room for n outputs.
@@ -39,15 +38,13 @@ func newBand(lo, hi, n int, samples float64) band {
 	return band{
 		lo: lo, hi: hi, samples: samples,
 		now: make([]complex128, 0, n*n), noise: make([]complex128, 0, n*n),
-		before: make([]float64, 0, n), leak: make([]float64, 0, n*n),
-		least: make([]minimum, 0, n), fall: make([]minimum, 0, n), ratio: make([]minimum, 0, n*n),
+		before: make([]float64, 0, n), least: make([]minimum, 0, n),
 	}
 }
 
 // reset forgets all, and leaves so many outputs.
 func (b *band) reset(outputs int) {
-	b.now, b.noise, b.before, b.leak = b.now[:0], b.noise[:0], b.before[:0], b.leak[:0]
-	b.least, b.fall, b.ratio = b.least[:0], b.fall[:0], b.ratio[:0]
+	b.now, b.noise, b.before, b.least = b.now[:0], b.noise[:0], b.before[:0], b.least[:0]
 	for b.outputs = 0; b.outputs < outputs; {
 		b.addOutput()
 	}
@@ -57,8 +54,9 @@ func (b *band) reset(outputs int) {
 // it holds the new output's at once.
 func (b *band) addOutput() {
 	n := b.outputs
-	b.now, b.noise, b.leak, b.ratio = widen(b.now, n, 0), widen(b.noise, n, 0), widen(b.leak, n, 0), widen(b.ratio, n, noMinimum)
-	b.before, b.least, b.fall = append(b.before, tiny), append(b.least, noMinimum), append(b.fall, noMinimum)
+	b.now, b.noise = widen(b.now, n), widen(b.noise, n)
+	b.before, b.least = append(b.before, tiny), append(b.least, noMinimum)
+	b.usual[n], b.worth[n] = 0, 0
 	b.outputs, b.volume, b.quiets = n+1, noMinimum, 0
 	clear(b.now)
 }
@@ -80,10 +78,8 @@ func (b *band) average(hops int) (sounding bool) {
 func (b *band) learn(rate float64, turn bool, scratch []complex128) {
 	if turn {
 		b.volume.turn()
-		for _, minima := range [][]minimum{b.least, b.fall, b.ratio} {
-			for i := range minima {
-				minima[i].turn()
-			}
+		for k := range b.least {
+			b.least[k].turn()
 		}
 	}
 	for k := range b.least {
@@ -96,9 +92,9 @@ func (b *band) learn(rate float64, turn bool, scratch []complex128) {
 		}
 	}
 	b.capNoise()
-	b.learnInterference()
 	for k := range b.before {
 		b.before[k] = b.power(k)
+		b.usual[k] += rate * (b.power(k) - b.usual[k])
 	}
 	clear(b.now)
 }
@@ -130,31 +126,6 @@ func (b *band) capNoise() {
 			for j := range b.outputs {
 				b.noise[k*b.outputs+j] = hermitian.Scale(b.noise[k*b.outputs+j], 1/math.Sqrt(excess))
 				b.noise[j*b.outputs+k] = hermitian.Scale(b.noise[j*b.outputs+k], 1/math.Sqrt(excess))
-			}
-		}
-	}
-}
-
-// learnInterference looks at what is left in each output beside a loud one,
-// and after it was loud itself. The least that is ever left is not its own sound.
-func (b *band) learnInterference() {
-	const (
-		loud     = 30   // times the noise
-		dominant = 4    // times the other output
-		steepest = 1e-4 // fall that is told apart
-		typical  = 3    // times the least
-	)
-	for j := range b.outputs {
-		if b.before[j] > loud*b.noisePower(j) {
-			b.fall[j].add(max((b.power(j)-2*b.noisePower(j))/b.before[j], steepest))
-		}
-		for k := range b.outputs {
-			i := k*b.outputs + j
-			if k != j && b.power(j) > loud*b.noisePower(j) && b.power(j) > dominant*b.power(k) {
-				b.ratio[i].add(max(0, b.power(k)-b.noisePower(k)) / b.power(j))
-			}
-			if b.leak[i] = typical * b.ratio[i].value(); math.IsInf(b.ratio[i].value(), 1) {
-				b.leak[i] = 0
 			}
 		}
 	}

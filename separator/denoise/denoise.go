@@ -1,5 +1,5 @@
-// Package denoise takes noise, echo and leakage out of separated outputs, for
-// listening. It follows any method and estimates all that it needs.
+// Package denoise takes steady noise out of separated outputs, for listening. It
+// is for the methods without delays: package room has its own, which also removes echo.
 //
 // Its core is a multichannel Wiener filter per frequency. Exact unmixing lifts
 // sensor noise and makes it alike in all outputs, so each output is a noise

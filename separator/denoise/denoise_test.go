@@ -84,7 +84,7 @@ func (k take) snr(outputs []float32) (mean float64) {
 			y, w := float64(outputs[i*n+s]), float64(wanted[i])
 			yy, ys, ss = yy+y*y, ys+y*w, ss+w*w
 		}
-		mean += 10 * math.Log10(ys*ys/(yy*ss-ys*ys)) / float64(n)
+		mean += 10 * math.Log10(ys*ys/max(yy*ss-ys*ys, 1e-14*ys*ys)) / float64(n)
 	}
 	return mean
 }
@@ -112,44 +112,9 @@ func TestSourcesThatNeverPauseGetCleaner(t *testing.T) {
 func TestCleanOutputsAreLittleHarmed(t *testing.T) {
 	speech, steady := talkers(t, 0, 6), unmixed(t, scene.Paper(1, 32000, 0))
 	eachDelay(t, func(t *testing.T, delay int) {
-		atLeast(t, "SNR of speech", speech.snr(speech.cleaned(t, delay)), 20)
+		atLeast(t, "SNR of speech", speech.snr(speech.cleaned(t, delay)), 50)
 		atLeast(t, "SNR of steady sources", steady.snr(steady.cleaned(t, delay)), 50)
 	})
-}
-
-// pauseLevel is the first output's power, in dB, once its talker has been silent
-// for 60 ms, relative to its power at other times.
-func (k take) pauseLevel(outputs []float32) float64 {
-	const block = rate / 50
-	n := k.shape.Sources
-	var power, blocks [2]float64
-	for start := len(outputs) / n / 2; start+block < len(outputs)/n; start += block {
-		speaks := 0
-		if slices.Max(k.wanted[0][start-3*block:start+block]) > 0.05 {
-			speaks = 1
-		}
-		blocks[speaks]++
-		for i := start; i < start+block; i++ {
-			power[speaks] += math.Pow(float64(outputs[i*n]), 2)
-		}
-	}
-	return 10 * math.Log10(power[0]/blocks[0]/(power[1]/blocks[1]))
-}
-
-func TestEchoAndLeakageFall(t *testing.T) {
-	for name, c := range map[string]struct {
-		rt60       time.Duration
-		leak, want float64
-	}{"echo": {600 * time.Millisecond, 0, 4}, "leakage": {150 * time.Millisecond, 0.2, 4}} {
-		m := contract.Build(t, scene.Spec{Rate: rate, Mics: 2, Sources: 2, Duration: 8 * time.Second, RT60: c.rt60, Seed: 2})
-		k := take{separator.Shape{Rate: rate, Mics: 2, Sources: 2}, m.Samples, make([]float32, len(m.Samples)), m.Sources}
-		for i := range k.outputs {
-			k.outputs[i] = m.Images[i%2][i] + float32(c.leak)*m.Images[1-i%2][i]
-		}
-		eachDelay(t, func(t *testing.T, delay int) {
-			atLeast(t, "fall of "+name, k.pauseLevel(k.outputs)-k.pauseLevel(k.cleaned(t, delay)), c.want)
-		})
-	}
 }
 
 // spread gives the take six outputs, of which three are silent.

@@ -12,18 +12,16 @@ const (
 	tickTime    = 0.096 // the model learns once in this time
 	minimumTime = 2.0   // a minimum is remembered for one to two of these
 	noiseMemory = 1.5
-	lingerTime  = 0.03  // over which power is smoothed, as a room smears it
-	echoDelay   = 0.048 // sound later than this is echo
 )
 
 const (
 	narrowestBand = 125.0  // Hz
 	voiceTop      = 2000.0 // Hz; most of a voice's power lies below
+	wideTop       = 3400.0 // Hz; every recording reaches this far
 	tiny          = 1e-30  // a power below any sound, which keeps ratios finite
 )
 
-// model estimates all that is unwanted in the outputs: steady noise, and the
-// leakage and echo that come and go with the talkers.
+// model estimates the steady noise in the outputs.
 type model struct {
 	// outputs lists those that have had sound, in the order in which it came.
 	// All else that is by output is by place in this list.
@@ -32,6 +30,7 @@ type model struct {
 	width, bins   int // width counts all the outputs
 	rate, hopTime float64
 	bands         []band
+	wideBands     int // and below wideTop
 	voiceBands    int // how many bands lie below voiceTop
 	sensor        *sensorNoise
 	activity      []activity // by output
@@ -40,10 +39,7 @@ type model struct {
 	ticksPerTurn, tick int
 	tickTime           float64
 
-	lingered []float64   // smoothed power by bin, then output, in rows of width
-	power    [][]float64 // its recent values, newest first
-	echo     float64     // the share of an output's power that returns echoDelay later
-	scratch  []complex128
+	scratch []complex128
 }
 
 func newModel(shape separator.Shape, hop, fftSize int) *model {
@@ -56,10 +52,6 @@ func newModel(shape separator.Shape, hop, fftSize int) *model {
 	m.hopsPerTick = int(math.Round(tickTime / m.hopTime))
 	m.tickTime = float64(m.hopsPerTick) * m.hopTime
 	m.ticksPerTurn = int(minimumTime / m.tickTime)
-	m.lingered = make([]float64, m.bins*n)
-	for range 1 + int(math.Round(echoDelay/m.hopTime)) {
-		m.power = append(m.power, make([]float64, m.bins*n))
-	}
 	binWidth := rate / float64(fftSize)
 	for lo, hi := 0, 0; lo < m.bins; lo = hi {
 		width := max(int(math.Ceil(narrowestBand/binWidth)), lo/16)
@@ -73,13 +65,16 @@ func newModel(shape separator.Shape, hop, fftSize int) *model {
 		if float64(lo)*binWidth < voiceTop {
 			m.voiceBands++
 		}
+		if float64(hi)*binWidth < wideTop {
+			m.wideBands++
+		}
 	}
 	m.reset()
 	return m
 }
 
 func (m *model) reset() {
-	m.hop, m.tick, m.echo = 0, 0, 0
+	m.hop, m.tick = 0, 0
 	clear(m.activity)
 	m.sensor.reset(len(m.outputs))
 	for b := range m.bands {
@@ -106,14 +101,14 @@ func (m *model) follow(outputs separator.MicSet) {
 	m.listed = outputs
 }
 
-// widen gives an n×n matrix a last row and column of fill, within its capacity.
-func widen[T float64 | complex128 | minimum](matrix []T, n int, fill T) []T {
+// widen gives an n×n matrix a last row and column of zeros, within its capacity.
+func widen(matrix []complex128, n int) []complex128 {
 	matrix = matrix[:(n+1)*(n+1)]
 	for i := len(matrix) - 1; i >= 0; i-- {
 		if row, column := i/(n+1), i%(n+1); row < n && column < n {
 			matrix[i] = matrix[row*n+column]
 		} else {
-			matrix[i] = fill
+			matrix[i] = 0
 		}
 	}
 	return matrix
@@ -121,18 +116,12 @@ func widen[T float64 | complex128 | minimum](matrix []T, n int, fill T) []T {
 
 // observe takes the spectra of the next frame.
 func (m *model) observe(spectra [][]complex128) {
-	newest := m.power[len(m.power)-1]
-	copy(m.power[1:], m.power)
-	m.power[0] = newest
-	keep, y := math.Exp(-m.hopTime/lingerTime), m.scratch[:len(spectra)]
+	y := m.scratch[:len(spectra)]
 	for b := range m.bands {
 		band := &m.bands[b]
 		for bin := band.lo; bin < band.hi; bin++ {
 			for k, spectrum := range spectra {
 				y[k] = spectrum[bin]
-				i := bin*m.width + k
-				m.lingered[i] = keep*m.lingered[i] + (1-keep)*hermitian.Power(y[k]) + tiny
-				newest[i] = m.lingered[i]
 			}
 			hermitian.AddOuter(band.now, y, y)
 		}
@@ -161,38 +150,24 @@ func (m *model) learn() {
 		m.bands[b].learn(m.tickTime/noiseMemory, m.tick == 0, m.scratch[:len(m.bands[b].now)])
 	}
 	m.sensor.learn(m.bands, m.tickTime)
-	m.learnEcho()
+	m.weighWorth()
 }
 
-// learnEcho finds the room's decay from the fastest that the outputs ever fade.
-func (m *model) learnEcho() {
-	// An even decay would give echoDelay/tickTime. A voice takes time to fade
-	// even with no room, so a faster one is assumed.
-	const caution = 1.6 * echoDelay / tickTime
-	var sum, count float64
-	for b := range m.bands[:m.voiceBands] {
-		for _, fall := range m.bands[b].fall {
-			if ratio := fall.value(); ratio < 1 {
-				sum, count = sum+math.Log(ratio), count+1
-			}
+// weighWorth decides how much of the filter each band gets. The microphones' noise is
+// about white, so what stands above its lowest level is more likely the source's own
+// soft sound. Filtering harms that, and a share of all the rest.
+func (m *model) weighWorth() {
+	const distortion, inaudible = 0.01, 3e-4 // of a band's power, and of the voice's
+	for k := range m.outputs {
+		white, voice := math.Inf(1), 0.0
+		for b := 1; b < m.wideBands; b++ {
+			white, voice = min(white, m.bands[b].noisePower(k)), voice+m.bands[b].usual[k]/float64(m.wideBands)
 		}
-	}
-	m.echo = 0
-	if count > 0 {
-		m.echo = math.Exp(caution * sum / count)
-	}
-}
-
-// interference sets dst to each output's present power of echo and leakage in a bin.
-func (m *model) interference(dst []float64, b *band, bin int) {
-	now := m.lingered[bin*m.width:][:len(dst)]
-	before := m.power[len(m.power)-1][bin*m.width:]
-	for k := range dst {
-		sum := m.echo * max(0, before[k]-b.noisePower(k))
-		for j, leak := range b.leak[k*len(dst):][:len(dst)] {
-			sum += leak * now[j]
+		for b := range m.bands {
+			band := &m.bands[b]
+			harm := distortion*band.usual[k] + inaudible*voice + max(band.noisePower(k)-2*white, 0)/4
+			band.worth[k] = min(1.2*white/(white+harm), 1)
 		}
-		dst[k] = sum
 	}
 }
 

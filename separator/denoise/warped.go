@@ -113,7 +113,7 @@ func (w *warpedFilter) design(k int, spectrum []complex128) {
 		var passed, all float64
 		for bin := span[0]; bin <= span[1]; bin++ {
 			i := bin*len(w.chains) + k
-			power := hermitian.Power(spectrum[bin]) + w.wiener.model.lingered[i]
+			power := hermitian.Power(spectrum[bin]) + w.wiener.last[i] + tiny
 			passed, all = passed+w.gains[i]*power, all+power
 		}
 		w.weights[p], w.targets[p] = complex(all, 0), complex(passed, 0)

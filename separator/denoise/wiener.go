@@ -16,15 +16,15 @@ const (
 )
 
 // wiener is the multichannel Wiener filter of one frame at a time. In each bin
-// the outputs y have the covariance C = N + diag(v): all that is unwanted, plus
+// the outputs y have the covariance C = N + diag(v): the noise, plus
 // each source's present power. The best estimate of source k is v_k·(C⁻¹y)_k.
 type wiener struct {
 	model *model
 	keep  float64   // the last frame's weight in a source's power
 	last  []float64 // the power of the last frame's estimates, by bin, then output
 
-	y, u, inverse   []complex128 // u is C⁻¹y
-	v, interference []float64
+	y, u, inverse []complex128 // u is C⁻¹y
+	v             []float64
 }
 
 func newWiener(m *model) *wiener {
@@ -32,14 +32,14 @@ func newWiener(m *model) *wiener {
 	return &wiener{
 		model: m, keep: math.Exp(-m.hopTime / powerMemory), last: make([]float64, m.bins*n),
 		y: make([]complex128, n), u: make([]complex128, n), inverse: make([]complex128, n*n),
-		v: make([]float64, n), interference: make([]float64, n),
+		v: make([]float64, n),
 	}
 }
 
 // resize cuts the workspace to the model's outputs.
 func (w *wiener) resize() {
 	n := len(w.model.outputs)
-	w.y, w.u, w.inverse, w.v, w.interference = w.y[:n], w.u[:n], w.inverse[:n*n], w.v[:n], w.interference[:n]
+	w.y, w.u, w.inverse, w.v = w.y[:n], w.u[:n], w.inverse[:n*n], w.v[:n]
 }
 
 // sourcePower is the decision-directed estimate (Ephraim and Malah, 1984) of a
@@ -55,11 +55,10 @@ func (w *wiener) sourcePower(last, observed, unwanted, floor float64) float64 {
 func (w *wiener) filter(spectra [][]complex128, b *band, bin int) {
 	n := len(w.y)
 	last := w.last[bin*w.model.width:][:n]
-	w.model.interference(w.interference, b, bin)
 	// A first guess at the powers tells which outputs can serve as noise references.
 	for k, spectrum := range spectra {
 		w.y[k] = spectrum[bin]
-		w.v[k] = max(last[k], hermitian.Power(w.y[k])-2*(b.noisePower(k)+w.interference[k]))
+		w.v[k] = max(last[k], hermitian.Power(w.y[k])-2*b.noisePower(k))
 	}
 	w.solve(b)
 	for k, u := range w.u {
@@ -77,7 +76,7 @@ func (w *wiener) filter(spectra [][]complex128, b *band, bin int) {
 			steady := w.y[k] - w.sensorNoise(k)
 			estimate = hermitian.Scale(estimate, trust) + hermitian.Scale(steady, 1-trust)
 		}
-		spectra[k][bin], last[k] = estimate, hermitian.Power(estimate)
+		spectra[k][bin], last[k] = w.y[k]+hermitian.Scale(estimate-w.y[k], b.worth[k]), hermitian.Power(estimate)
 	}
 }
 
@@ -98,7 +97,7 @@ func (w *wiener) solve(b *band) {
 	n := len(w.y)
 	copy(w.inverse, b.noise)
 	for k, v := range w.v {
-		w.inverse[k*n+k] += complex(w.model.activity[k].trust*(v+w.interference[k]), 0)
+		w.inverse[k*n+k] += complex(w.model.activity[k].trust*v, 0)
 	}
 	hermitian.Load(w.inverse, n, loading, tiny)
 	hermitian.Invert(w.inverse, n, nil)
@@ -112,13 +111,12 @@ func (w *wiener) solve(b *band) {
 func (w *wiener) gains(dst []float64, spectra [][]complex128, b *band, bin int) {
 	n := len(dst)
 	last := w.last[bin*w.model.width:][:n]
-	w.model.interference(w.interference, b, bin)
 	for k, spectrum := range spectra {
-		observed, unwanted := hermitian.Power(spectrum[bin]), b.noisePower(k)+w.interference[k]
+		observed, unwanted := hermitian.Power(spectrum[bin]), b.noisePower(k)
 		v := w.sourcePower(last[k], observed, unwanted, gainFloor)
 		gain := v / (v + unwanted)
 		last[k] = gain * gain * observed
 		steady := max(gainFloor, 1-real(w.model.sensor.covariance[k*n+k])/b.noisePower(k))
-		dst[k] = steady + w.model.activity[k].trust*(gain-steady)
+		dst[k] = 1 - b.worth[k]*(1-steady-w.model.activity[k].trust*(gain-steady))
 	}
 }

@@ -2,7 +2,7 @@
 
 PREFIX  ?= /usr/local
 DESTDIR ?=
-DEMO    ?= table
+DEMO    ?= meeting
 BENCH   ?= .
 VERSION ?= $(shell .ci/version)
 

@@ -53,6 +53,10 @@ func (e *Estimator) Feed(mics, outputs []float32) {
 	}
 }
 
+// Speaking says whose talkers speak in the frames that are fed from now on, for a method
+// that knows. In a room, leakage is then never taken for a talker's own speech.
+func (e *Estimator) Speaking(outputs separator.MicSet) { e.room.told, e.room.speaking = true, outputs }
+
 // Read gives the index of each output. Source is always -1.
 func (e *Estimator) Read() []Reading {
 	if e.readings == nil {

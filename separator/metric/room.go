@@ -2,6 +2,8 @@ package metric
 
 import (
 	"gonum.org/v1/gonum/floats"
+
+	"unbraid/separator"
 )
 
 // Leakage in a room is measured in frames that hold the early echoes, and in
@@ -24,6 +26,10 @@ type roomEstimate struct {
 	filled   int
 	talkers  []talker  // by output
 	usual    []float64 // running mean power of the outputs, by band
+
+	told     bool // who speaks
+	speaking separator.MicSet
+	spoken   [separator.MaxMics]int // frames of this block, as told
 }
 
 func newRoomEstimate(rate, outputs int) *roomEstimate {
@@ -36,6 +42,11 @@ func (r *roomEstimate) feed(outputs []float32) {
 	for width := len(r.talkers); len(outputs) >= width; {
 		n := width * min(len(outputs)/width, r.analyzer.missing)
 		if r.analyzer.write(outputs[:n]) {
+			for k := range r.spoken {
+				if r.speaking.Has(k) {
+					r.spoken[k]++
+				}
+			}
 			r.frames[r.filled] = r.analyzer.frame(r.frames[r.filled])
 			if r.filled = (r.filled + 1) % framesPerBlock; r.filled == 0 {
 				r.addBlock()
@@ -63,10 +74,11 @@ func (r *roomEstimate) addBlock() {
 		}
 	}
 	for _, j := range sounding {
-		if t := &r.talkers[j]; t.speaks(loudest) {
+		if t := &r.talkers[j]; (!r.told || r.spoken[j] > 0) && t.speaks(loudest) {
 			t.remember(r.measure(j, sounding, all))
 		}
 	}
+	clear(r.spoken[:])
 }
 
 func (r *roomEstimate) read() []Reading {

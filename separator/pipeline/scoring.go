@@ -6,6 +6,7 @@ import (
 	"unbraid/separator"
 	"unbraid/separator/metric"
 	"unbraid/separator/pipeline/internal/chain"
+	"unbraid/separator/pipeline/internal/meter"
 )
 
 // estimateTime is how much of a Take's end the Estimator hears: its window,
@@ -39,7 +40,7 @@ func (e *estimate) feed(take *Take, c *chunk, at int64, wide int) {
 	}
 	e.mics = append(e.mics[:0], c.Clean...)
 	e.delay.Process(e.mics)
-	e.estimator.Feed(e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], wide, width))
+	meter.Estimate(e.estimator, e.shape, e.mics, chain.Narrow(e.outputs, c.Plain[:len(c.Out)], wide, width), &c.history)
 }
 
 func (e *estimate) read() []metric.Reading {

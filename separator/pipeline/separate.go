@@ -116,7 +116,7 @@ func separateStream(ctx context.Context, job Job, config chain.Config, out *outp
 		s := c.State()
 		next.sources, next.latency, next.plainLatency = s.Sources, s.Latency, s.PlainLatency
 		next.counting = job.Params.Sources == 0
-		if job.To.Labels != "" {
+		if job.To.Labels != "" || job.Estimate {
 			var status separator.Status
 			c.Status(&status)
 			next.heard = heardIn(&status)

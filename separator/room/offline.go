@@ -56,7 +56,7 @@ func OfflineTurns(shape separator.Shape, p separator.Params, mics separator.MicS
 
 // census finds the people of a whole recording, and rewinds it.
 func census(g grid.Grid, announced bool, mics separator.MicSet, in separator.Recording) (*speakers.Roster, error) {
-	model, roster := speakers.NewCensus(g, pendingFrames, announced), new(speakers.Roster)
+	model, roster := speakers.NewCensus(g, pendingFrames, announced), &speakers.Roster{Lag: g.Steps(trailSeconds) - grid.StepsPerFrame}
 	model.Use(mics)
 	for block := make([]float32, g.Hop()*g.Mics); ; {
 		frames, err := in.Read(block)

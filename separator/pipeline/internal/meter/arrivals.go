@@ -25,7 +25,7 @@ func (a *arrivals) feed(sources [][]float32, at int64, frames int) {
 	}
 }
 
-// heard is a mixing without the sources that have yet to arrive. Until two have, it has them all.
+// heard is a mixing without the sources that have yet to arrive. With fewer than two it is nil.
 func (a *arrivals) heard(mixing [][][]float32) [][][]float32 {
 	heard, count := slices.Clone(mixing), len(mixing)
 	for k, spoken := range a.spoken {
@@ -35,7 +35,7 @@ func (a *arrivals) heard(mixing [][][]float32) [][][]float32 {
 		}
 	}
 	if count < 2 {
-		return mixing
+		return nil
 	}
 	return heard
 }

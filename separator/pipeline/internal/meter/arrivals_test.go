@@ -10,9 +10,9 @@ func TestASourceCountsOnceItHasSpokenForAWhile(t *testing.T) {
 	always := slices.Repeat([]float32{1}, 8*rate)
 	late := append(make([]float32, 4*rate), always[:4*rate]...)
 	mixing, a := [][][]float32{{{1}}, {{2}}, {{3}}}, arrivals{rate: rate}
-	for second, want := range []float32{3, 0, 0, 0, 0, 3, 3} {
+	for second, want := range []float32{-1, 0, 0, 0, 0, 3, 3} {
 		a.feed([][]float32{always, always, late}, int64(second*rate), rate)
-		if got := a.heard(mixing); got[2][0][0] != want || got[1][0][0] != 2 {
+		if got := a.heard(mixing); (got == nil) != (want < 0) || got != nil && (got[2][0][0] != want || got[1][0][0] != 2) {
 			t.Errorf("after %d s the mixing is %v, want %g for the latecomer", second+1, got, want)
 		}
 	}

@@ -180,7 +180,7 @@ func (m *Meter) feed(b *handoff.Block) {
 		g.tracker.Feed(outputs, references)
 	} else if g.estimator != nil && !m.solos.ready() {
 		g.delay.Process(in)
-		g.estimator.Feed(in, outputs)
+		Estimate(g.estimator, separator.Shape{Mics: mics, Sources: g.width}, in, outputs, &b.History)
 	}
 }
 
@@ -221,6 +221,9 @@ func (m *Meter) read() []metric.Reading {
 		return m.solos.measured.Read(&m.filter)
 	}
 	mixing := m.arrivals.heard(m.config.Simulation.Mixing())
+	if mixing == nil {
+		return nil
+	}
 	m.oneTap = m.oneTap && len(mixing[0][0]) == 1
 	return m.exact.Read(mixing, &m.filter)
 }

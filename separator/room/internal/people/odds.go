@@ -18,7 +18,7 @@ const (
 	// An announced count adds countOdds once it is reached, and takes them off until then.
 	countOdds = 5
 	// No kind of evidence counts for more than these: each is wrong now and then.
-	mostAlike, mostUnlike, mostClash = 5.5, 8, 12
+	mostVoice, mostClash = 10, 20
 	// Places at one spot have nearOdds, of which half is left at nearApart scatters.
 	nearOdds, nearApart = 6, 1.4
 	// A clash counts clashOdds against, and each frame of the quieter one without any counts frameOdds for.
@@ -29,7 +29,7 @@ const (
 	farApart = 100
 	// A place is a voice, or is none, once it is so many frames to that side.
 	vocalFrames  = 1.2
-	strayClashes = 0.002 // per frame, that one person's places have
+	strayClashes = 0.004 // per frame, that one person's places have
 	// A place without a voice is a person's echo if this share of its frames lies in their speech.
 	echoShare = 0.85
 )
@@ -59,7 +59,7 @@ func (l *List) evidence(a, b *party) float32 {
 			clashes, apart = clashes+l.records[i].clashes[j], min(apart, l.records[i].apart[j])
 		}
 	}
-	alike := min(max(a.voice.Alike(&b.voice), -mostUnlike), mostAlike)
+	alike := min(max(a.voice.Alike(&b.voice), -mostVoice), mostVoice)
 	frames := min(a.voice.Frames, b.voice.Frames)
 	inTurn := max(min(frameOdds*frames, mostUnclashed)-clashOdds*max(clashes-strayClashes*frames, 0), -mostClash)
 	near := 1 / (1 + grid.Pow(apart/nearApart, 4))
@@ -78,15 +78,8 @@ func (l *List) Settle() {
 
 func (l *List) decide(hysteresis float32) {
 	for age, r := range l.byAge {
-		own, needed := &l.records[r], float32(vocalFrames)
-		if l.announced && l.count() < l.outputs {
-			needed /= 3
-		}
-		if own.host == r && own.voice.Vocal() < -vocalFrames {
-			l.yield(r, none)
-		}
-		if own.host != r && own.voice.Vocal() < needed {
-			own.host, own.odds = l.echoOf(r), 0
+		own := &l.records[r]
+		if !l.isVocal(r) {
 			continue
 		}
 		best, odds := l.likeliest(r, age)
@@ -100,6 +93,27 @@ func (l *List) decide(hysteresis float32) {
 		}
 	}
 	l.giveOutputs()
+}
+
+// isVocal reports whether a record is a voice. If not, it makes it an echo, or nobody.
+func (l *List) isVocal(r int) bool {
+	own, needed := &l.records[r], float32(vocalFrames)
+	if own.clatter {
+		needed *= 4
+	} else if l.announced && l.count() < l.outputs {
+		needed /= 3
+	}
+	if own.host == r && own.voice.Vocal() < -vocalFrames {
+		l.yield(r, none)
+	}
+	if own.host == r || own.voice.Vocal() >= needed {
+		return true
+	}
+	if own.host, own.odds = l.echoOf(r), 0; own.host == none && own.voice.Vocal() < -2*vocalFrames {
+		// Someone may yet sit down there, whose voice this would spoil.
+		own.clatter, own.voice, own.joint = true, voice.Profile{}, [mostRecords]float32{}
+	}
+	return false
 }
 
 // count is the number of people.
@@ -144,6 +158,9 @@ func (l *List) likeliest(r, age int) (best int, odds float32) {
 func (l *List) echoOf(r int) int {
 	own := &l.records[r]
 	best, most := none, echoShare*own.voice.Frames+1
+	if own.clatter {
+		return none
+	}
 	for _, other := range l.byAge {
 		if host := l.records[other].host; other != r && host != none && own.joint[other] > most {
 			best, most = host, own.joint[other]

@@ -18,11 +18,12 @@ const mostRecords, none = 2 * grid.MaxPlaces, -1
 
 // record is what is known of one place.
 type record struct {
-	serial int
-	place  int     // on the tracker's list, or none
-	born   float32 // the frames of speech since a person last arrived, when it was listed
-	listed float32 // all frames of speech by then
-	voice  voice.Profile
+	serial  int
+	place   int     // on the tracker's list, or none
+	born    float32 // the frames of speech since a person last arrived, when it was listed
+	listed  float32 // all frames of speech by then
+	voice   voice.Profile
+	clatter bool // whether it has been found to have no voice
 
 	host   int     // a record, which may be this one; none if it is nobody
 	odds   float32 // that it is its host's, or for a host, that it is another's
@@ -34,9 +35,10 @@ type record struct {
 	joint   [mostRecords]float32 // frames in which this one has dominated while the other spoke too
 }
 
-// List is the people who have been heard. Only New allocates.
+// List is the people who have been heard. Only New and splits allocate.
 type List struct {
 	Merges activity.Merges
+	Splits []Split
 
 	outputs   int
 	announced bool
@@ -46,7 +48,8 @@ type List struct {
 	frames    float32             // of speech so far
 	settled   float32             // frames of speech since a person last arrived
 
-	last, lastStep int // the record of the latest dominated frame
+	stretches      []stretch // by record, or nil
+	last, lastStep int       // the record of the latest dominated frame
 }
 
 // New returns a List with so many outputs. announced says that as many people are there.
@@ -134,8 +137,12 @@ func (l *List) Follow(step, place int) {
 }
 
 // Hear takes, once, a frame that one place dominates, and the places that speak near it in time.
-func (l *List) Hear(place int, f *voice.Frame, near grid.Set) {
-	own := &l.records[l.byPlace[place]]
+func (l *List) Hear(step, place int, f *voice.Frame, near grid.Set) {
+	r := l.byPlace[place]
+	if l.stretches != nil {
+		r = l.watch(r, step, f)
+	}
+	own := &l.records[r]
 	own.voice.Add(f)
 	l.settled, l.frames = l.settled+1, l.frames+1
 	for other := range near.All {
@@ -186,15 +193,17 @@ type Host struct {
 func (l *List) Hosts(visit func(serial int, host Host)) {
 	for _, r := range l.byAge {
 		if own := &l.records[r]; own.host == none {
-			visit(own.serial, Host{Sure: own.voice.Frames >= clatterFrames})
+			visit(own.serial, Host{Sure: own.surelyNobody()})
 		} else {
 			visit(own.serial, Host{l.records[own.host].serial, own.host == r || own.odds > sureOdds})
 		}
 	}
 }
 
-// clatterFrames without a voice are enough to say that a place is nobody.
-const clatterFrames = 6
+func (r *record) surelyNobody() bool {
+	const enough = 6 // frames without a voice
+	return r.host == none && (r.clatter || r.voice.Frames >= enough)
+}
 
 // MostPeople is the most that People gives.
 const MostPeople = mostRecords
@@ -202,7 +211,7 @@ const MostPeople = mostRecords
 // Clatter is the places that are surely nobody.
 func (l *List) Clatter() (places grid.Set) {
 	for _, r := range l.byAge {
-		if own := &l.records[r]; own.host == none && own.place != none && own.voice.Frames >= clatterFrames {
+		if own := &l.records[r]; own.place != none && own.surelyNobody() {
 			places |= 1 << own.place
 		}
 	}

@@ -40,7 +40,7 @@ const (
 // describePeople lists the people, after a review of the frames from a step on.
 func (m *Model) describePeople(from int) {
 	if m.roster != nil {
-		m.grouped, m.Clatter = m.roster.people(m.grouped, m.Places)
+		m.grouped, m.Clatter = m.roster.people(m.grouped, m.Places, m.Now())
 	} else {
 		m.giveOwnOutputs()
 		m.grouped, m.Clatter = m.list.People(m.grouped), m.list.Clatter()

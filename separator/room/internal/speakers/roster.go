@@ -15,6 +15,9 @@ type Roster struct {
 	// People are in the order of their outputs, and then those who have none.
 	People []people.Person
 	hosts  map[int]people.Host // by serial
+	splits []people.Split
+	// Lag is the steps by which sound is routed after it is heard.
+	Lag int
 }
 
 // Note takes a census's present view of its places. It must follow each review,
@@ -30,7 +33,7 @@ func (r *Roster) Note(census *Model) {
 func (r *Roster) Settle(census *Model) {
 	census.list.Settle()
 	r.Note(census)
-	r.People = census.list.People(nil)
+	r.People, r.splits = census.list.People(nil), census.list.Splits
 	slices.SortStableFunc(r.People, func(a, b people.Person) int { return cmp.Compare(b.Frames, a.Frames) })
 	heard := r.People[:min(len(r.People), census.Sources)]
 	slices.SortStableFunc(heard, func(a, b people.Person) int { return cmp.Compare(uint(a.Output), uint(b.Output)) })
@@ -49,13 +52,19 @@ func (r *Roster) Replay(g grid.Grid, latest int, announced bool) *Model {
 }
 
 // people gives the people who have any of these places.
-func (r *Roster) people(dst []people.Person, places []track.Place) (present []people.Person, clatter grid.Set) {
+func (r *Roster) people(dst []people.Person, places []track.Place, now int) (present []people.Person, clatter grid.Set) {
 	dst = append(dst[:0], r.People...)
 	for i := range dst {
 		dst[i].Places, dst[i].Sure = 0, 0
 	}
 	for k := range places {
-		own := r.hosts[places[k].Serial]
+		serial := places[k].Serial
+		for _, s := range r.splits {
+			if s.Place == serial && s.Step <= now-r.Lag {
+				serial = s.Serial
+			}
+		}
+		own := r.hosts[serial]
 		person := own.Person
 		for range r.hosts { // a person may since have proved to be another
 			if next := r.hosts[person].Person; next != person {

@@ -18,7 +18,7 @@ const (
 	dominantShare, recentSteps = 0.7, 14
 )
 
-// Model follows a stream. Only its constructors allocate, and one goroutine uses it.
+// Model follows a stream. Outside a census only its constructors allocate, and one goroutine uses it.
 type Model struct {
 	*track.Tracker
 	// As of the last Review.
@@ -48,17 +48,22 @@ func newModel(g grid.Grid, latest int, announced bool) *Model {
 	return &Model{Tracker: track.New(g, latest, announced), People: make([]Person, 0, people.MostPeople), grouped: make([]people.Person, 0, people.MostPeople)}
 }
 
-// NewCensus returns a Model that only finds the people, and not when they speak.
+// NewCensus returns a Model that only finds the people of a whole recording, and not when they speak.
 func NewCensus(g grid.Grid, latest int, announced bool) *Model {
-	m := newModel(g, latest, announced)
-	m.list, m.voices = people.New(g.Sources, announced), voice.NewAnalyzer(g, m.Kept())
+	m := newModel(g, latest, announced).withPeople(announced)
+	m.list.WatchForSplits()
+	return m
+}
+
+func (m *Model) withPeople(announced bool) *Model {
+	m.list, m.voices = people.New(m.Sources, announced), voice.NewAnalyzer(m.Grid, m.Kept())
 	return m
 }
 
 // New returns a Model that can describe the latest long frames. announced says that
 // g.Sources people are there.
 func New(g grid.Grid, latest int, announced bool) *Model {
-	return NewCensus(g, latest, announced).withActivity()
+	return newModel(g, latest, announced).withPeople(announced).withActivity()
 }
 
 func (m *Model) withActivity() *Model {
@@ -148,7 +153,7 @@ func (m *Model) findPeople(from int) {
 			}
 			if m.list.Follow(step, k); step >= m.voiced[k] {
 				m.voiced[k] = step + 1
-				m.list.Hear(k, f, m.Won(step-2*lingering, step+lingering))
+				m.list.Hear(step, k, f, m.Won(step-2*lingering, step+lingering))
 			}
 		}
 	}

@@ -152,6 +152,15 @@ func TestAMeetingGivesTalkersDirectionsAndTurns(t *testing.T) {
 	unbraid(t, "separate take.wav --array circle:4,5cm -o out").ends(0, "does not fit")
 }
 
+func TestPeopleWhoHaveNoOutputOrChannelAreWarnedOf(t *testing.T) {
+	m, _ := meeting(t)
+	writeSound(t, "take.wav", 4, m.Samples)
+	unbraid(t, "separate take.wav -o out --sources 2 --offline").ends(0, "warning: there are more people", "--sources")
+	unbraid(t, "separate take.wav -o six --sources 6 --offline").ends(0)
+	wholeOutputs(t, "six", 6, m.Frames())
+	unbraid(t, "separate take.wav -o - --channels 1,3").ends(0, "warning: output 3 is not in the stream", "--sources 3")
+}
+
 func TestTalkersHaveAnEstimatedIndex(t *testing.T) {
 	writeSound(t, "take.wav", 2, talkers(t, 2, 2, 8*time.Second).Samples)
 	r := unbraid(t, "separate take.wav -o out --json").ends(0).printed()

@@ -15,15 +15,18 @@ import (
 func BenchmarkStream(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	const length = 30 * time.Second
-	for _, shape := range []separator.Shape{{Mics: 4, Sources: 2}, {Mics: 8, Sources: 3}, {Mics: 16, Sources: 4}} {
-		b.Run(fmt.Sprintf("%dx%d", shape.Mics, shape.Sources), func(b *testing.B) {
+	for _, shape := range []struct {
+		Mics, Sources int
+		denoise       bool
+	}{{4, 2, false}, {8, 3, false}, {16, 4, false}, {8, 3, true}, {16, 4, true}} {
+		b.Run(fmt.Sprintf("%dx%d/denoise=%v", shape.Mics, shape.Sources, shape.denoise), func(b *testing.B) {
 			m, err := scene.Build(scene.Spec{Rate: 48000, Mics: shape.Mics, Sources: shape.Sources, Duration: length, Seed: 1, Noise: 0.001, RT60: 300 * time.Millisecond})
 			if err != nil {
 				b.Fatal(err)
 			}
 			dst := Signals{Clean: make([]float32, len(m.Samples)), Out: make([]float32, len(m.Samples))}
 			for b.Loop() {
-				c, err := New(Config{Rate: m.Format.Rate, Mics: shape.Mics}, &separator.Params{Sources: shape.Sources})
+				c, err := New(Config{Rate: m.Format.Rate, Mics: shape.Mics}, &separator.Params{Sources: shape.Sources, Denoise: shape.denoise})
 				if err != nil {
 					b.Fatal(err)
 				}

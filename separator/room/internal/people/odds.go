@@ -1,6 +1,8 @@
 package people
 
 import (
+	"math"
+
 	"unbraid/separator/room/internal/grid"
 	"unbraid/separator/room/internal/voice"
 )
@@ -23,16 +25,14 @@ const (
 	nearOdds, nearApart = 6, 1.4
 	// A clash counts clashOdds against, and each frame of the quieter one without any counts frameOdds for.
 	clashOdds, frameOdds, mostUnclashed = 2.3, 0.012, 1.5
+	// An echo dominates less than echoFrames of all frames.
+	echoFrames = 0.1
+	// One person's places have strayClashes per frame.
+	strayClashes = 0.004
 )
 
-const (
-	farApart = 100
-	// A place is a voice, or is none, once it is so many frames to that side.
-	vocalFrames  = 1.2
-	strayClashes = 0.004 // per frame, that one person's places have
-	// A place without a voice is a person's echo if this share of its frames lies in their speech.
-	echoShare = 0.85
-)
+// farApart, in scatters, stands for a distance that is not known.
+const farApart = 100
 
 // party is some records, pooled.
 type party struct {
@@ -51,13 +51,20 @@ func (l *List) partyOf(h, except int) (p party) {
 	return p
 }
 
-// evidence gives the odds that two parties are one person, without the prior.
-func (l *List) evidence(a, b *party) float32 {
-	clashes, apart := float32(0), float32(farApart)
+// evidence gives the odds that two parties are one person, without the prior. a is record r's.
+func (l *List) evidence(r int, a, b *party) float32 {
+	clashes, apart, joint := float32(0), float32(farApart), float32(0)
 	for i := range a.records.All {
 		for j := range b.records.All {
 			clashes, apart = clashes+l.records[i].clashes[j], min(apart, l.records[i].apart[j])
 		}
+	}
+	// An echo clashes with its source all the time, but is never heard without it, and seldom on top.
+	for j := range b.records.All {
+		joint = max(joint, l.records[r].joint[j])
+	}
+	if own := &l.records[r]; joint > echoShare*own.voice.Frames && own.voice.Frames < echoFrames*(l.frames-own.listed) {
+		clashes = 0
 	}
 	alike := min(max(a.voice.Alike(&b.voice), -mostVoice), mostVoice)
 	frames := min(a.voice.Frames, b.voice.Frames)
@@ -95,27 +102,6 @@ func (l *List) decide(hysteresis float32) {
 	l.giveOutputs()
 }
 
-// isVocal reports whether a record is a voice. If not, it makes it an echo, or nobody.
-func (l *List) isVocal(r int) bool {
-	own, needed := &l.records[r], float32(vocalFrames)
-	if own.clatter {
-		needed *= 4
-	} else if l.announced && l.count() < l.outputs {
-		needed /= 3
-	}
-	if own.host == r && own.voice.Vocal() < -vocalFrames {
-		l.yield(r, none)
-	}
-	if own.host == r || own.voice.Vocal() >= needed {
-		return true
-	}
-	if own.host, own.odds = l.echoOf(r), 0; own.host == none && own.voice.Vocal() < -2*vocalFrames {
-		// Someone may yet sit down there, whose voice this would spoil.
-		own.clatter, own.voice, own.joint = true, voice.Profile{}, [mostRecords]float32{}
-	}
-	return false
-}
-
 // count is the number of people.
 func (l *List) count() (people int) {
 	for _, r := range l.byAge {
@@ -129,18 +115,18 @@ func (l *List) count() (people int) {
 // likeliest finds the other person who is likeliest to be record r. Of two hosts, the later gives way.
 func (l *List) likeliest(r, age int) (best int, odds float32) {
 	own, others := &l.records[r], 0
-	best, odds = none, -farApart
+	best, odds = none, -math.MaxFloat32
 	guest := l.partyOf(r, none)
 	for i, h := range l.byAge {
 		if h == r || l.records[h].host != h {
 			continue
 		}
-		if others++; i > age && own.host == r {
-			others--
+		if i > age && own.host == r {
 			continue
 		}
+		others++
 		host := l.partyOf(h, r)
-		if evidence := l.evidence(&guest, &host); evidence > odds {
+		if evidence := l.evidence(r, &guest, &host); evidence > odds {
 			best, odds = h, evidence
 		}
 	}
@@ -152,21 +138,6 @@ func (l *List) likeliest(r, age int) (best int, odds float32) {
 		odds -= countOdds / 2.0
 	}
 	return best, odds
-}
-
-// echoOf finds the host in whose speech nearly all of a record's frames lie, or none.
-func (l *List) echoOf(r int) int {
-	own := &l.records[r]
-	best, most := none, echoShare*own.voice.Frames+1
-	if own.clatter {
-		return none
-	}
-	for _, other := range l.byAge {
-		if host := l.records[other].host; other != r && host != none && own.joint[other] > most {
-			best, most = host, own.joint[other]
-		}
-	}
-	return best
 }
 
 // yield gives all that a host has to another, who may be none.
@@ -181,55 +152,6 @@ func (l *List) yield(r, to int) {
 	for _, other := range l.byAge {
 		if o := &l.records[other]; o.host == r {
 			o.host = to
-		}
-	}
-}
-
-func (l *List) spoken(h int) (frames float32) {
-	for _, r := range l.byAge {
-		if l.records[r].host == h {
-			frames += l.records[r].voice.Frames
-		}
-	}
-	return frames
-}
-
-// giveOutputs gives the free outputs in the order of arrival. When there are none, someone
-// who has said far more than another takes theirs.
-func (l *List) giveOutputs() {
-	const lead, margin = 2, 100 // times, and frames
-	var taken grid.Set
-	quietest := none
-	for _, r := range l.byAge {
-		if own := &l.records[r]; own.output != none {
-			if taken |= 1 << own.output; quietest == none || l.spoken(r) < l.spoken(quietest) {
-				quietest = r
-			}
-		}
-	}
-	for _, r := range l.byAge {
-		own := &l.records[r]
-		switch free := (^taken).First(); {
-		case own.host != r || own.output != none:
-		case free < l.outputs:
-			own.output = free
-			taken |= 1 << free
-		case quietest != none && l.spoken(r) > lead*l.spoken(quietest)+margin:
-			own.output, l.records[quietest].output, quietest = l.records[quietest].output, none, none
-		}
-	}
-}
-
-// Prefer moves a person to an output, and whoever had it to theirs.
-func (l *List) Prefer(serial, output int) {
-	for _, r := range l.byAge {
-		if own := &l.records[r]; own.serial == serial && own.output != none {
-			for _, other := range l.byAge {
-				if l.records[other].output == output {
-					l.records[other].output = own.output
-				}
-			}
-			own.output = output
 		}
 	}
 }

@@ -18,12 +18,13 @@ const mostRecords, none = 2 * grid.MaxPlaces, -1
 
 // record is what is known of one place.
 type record struct {
-	serial  int
-	place   int     // on the tracker's list, or none
-	born    float32 // the frames of speech since a person last arrived, when it was listed
-	listed  float32 // all frames of speech by then
-	voice   voice.Profile
-	clatter bool // whether it has been found to have no voice
+	serial       int
+	place        int     // on the tracker's list, or none
+	born         float32 // the frames of speech since a person last arrived, when it was listed
+	listed       float32 // all frames of speech by then
+	voice        voice.Profile
+	heard, since int  // the steps of its last frame, and from which it may be a voice
+	clatter      bool // whether it has been found to have no voice
 
 	host   int     // a record, which may be this one; none if it is nobody
 	odds   float32 // that it is its host's, or for a host, that it is another's
@@ -139,6 +140,7 @@ func (l *List) Follow(step, place int) {
 // Hear takes, once, a frame that one place dominates, and the places that speak near it in time.
 func (l *List) Hear(step, place int, f *voice.Frame, near grid.Set) {
 	r := l.byPlace[place]
+	l.records[r].dropClatter(step)
 	if l.stretches != nil {
 		r = l.watch(r, step, f)
 	}
@@ -148,72 +150,4 @@ func (l *List) Hear(step, place int, f *voice.Frame, near grid.Set) {
 	for other := range near.All {
 		own.joint[l.byPlace[other]]++
 	}
-}
-
-// Person is one of the people.
-type Person struct {
-	Serial int      // of their first place
-	Output int      // or -1
-	Places grid.Set // that are heard in that output
-	Sure   grid.Set // those of them that are surely theirs
-	Frames float32  // that they have dominated
-}
-
-// People appends the people to dst[:0], in the order of their arrival.
-func (l *List) People(dst []Person) []Person {
-	dst = dst[:0]
-	for _, h := range l.byAge {
-		host := &l.records[h]
-		if host.host != h {
-			continue
-		}
-		p := Person{Serial: host.serial, Output: host.output}
-		for _, r := range l.byAge {
-			if guest := &l.records[r]; guest.host == h {
-				if p.Frames += guest.voice.Frames; guest.place == none {
-					continue
-				}
-				if p.Places |= 1 << guest.place; r == h || guest.odds > sureOdds {
-					p.Sure |= 1 << guest.place
-				}
-			}
-		}
-		dst = append(dst, p)
-	}
-	return dst
-}
-
-// Host says whose a place is.
-type Host struct {
-	Person int // their serial, or 0 for nobody
-	Sure   bool
-}
-
-// Hosts calls visit with the serial of each place.
-func (l *List) Hosts(visit func(serial int, host Host)) {
-	for _, r := range l.byAge {
-		if own := &l.records[r]; own.host == none {
-			visit(own.serial, Host{Sure: own.surelyNobody()})
-		} else {
-			visit(own.serial, Host{l.records[own.host].serial, own.host == r || own.odds > sureOdds})
-		}
-	}
-}
-
-func (r *record) surelyNobody() bool {
-	const enough = 6 // frames without a voice
-	return r.host == none && (r.clatter || r.voice.Frames >= enough)
-}
-
-// MostPeople is the most that People gives.
-const MostPeople = mostRecords
-
-// Clatter is the places that are surely nobody.
-func (l *List) Clatter() (places grid.Set) {
-	for _, r := range l.byAge {
-		if own := &l.records[r]; own.place != none && own.surelyNobody() {
-			places |= 1 << own.place
-		}
-	}
-	return places
 }

@@ -42,12 +42,19 @@ func (l *List) watch(r, step int, f *voice.Frame) int {
 	return r
 }
 
+// rename notes a Split of record r's place at a step, and returns the new serial.
+func (l *List) rename(r, step int) int {
+	serial := firstSplit + len(l.Splits)
+	l.Splits = append(l.Splits, Split{l.records[r].serial, step, serial})
+	return serial
+}
+
 // split gives record r's place and latest stretch to a new record, and returns that.
 func (l *List) split(r int) int {
 	s, old := l.stretches[r], l.records[r]
-	l.Splits = append(l.Splits, Split{old.serial, s.first, firstSplit + len(l.Splits)})
+	serial := l.rename(r, s.first)
 	l.records[r].voice, l.records[r].place, l.byPlace[old.place] = s.before, none, none
-	l.Add(old.place, firstSplit+len(l.Splits)-1)
+	l.Add(old.place, serial)
 	n := l.byPlace[old.place]
 	l.records[n].voice, l.stretches[n] = s.voice, stretch{first: s.first, last: s.last, before: s.voice}
 	for _, other := range l.byAge {

@@ -5,9 +5,9 @@ import (
 )
 
 const (
-	// A new place needs from firstEvidence to provenEvidence: strayFrames of the most
-	// that any place has won, since the more is said, the more chances its echoes have.
-	firstEvidence, provenEvidence, strayFrames = 5, 10, 0.2
+	// A new place needs loneEvidence if it is heard by itself, and up to provenEvidence among
+	// others, whose echo it may be.
+	loneEvidence, provenEvidence = 5, 10
 	// walkerEvidence is enough for a spot that a silent walker could have reached.
 	walkerEvidence = 2
 	// Anyone may lean by this share of their delays' spread: about 10°.
@@ -27,15 +27,25 @@ func (t *Tracker) admit() bool {
 		p.LastWon = t.frames.now - 1
 		return true
 	}
-	needed := float32(firstEvidence)
-	for k := range t.Places {
-		needed = max(needed, min(strayFrames*t.Places[k].dwelt, provenEvidence))
-	}
-	if c.strength < needed {
+	if c.strength < loneEvidence || c.strength < t.needed() {
 		return false
 	}
 	t.seat(t.vacancy())
 	return true
+}
+
+// needed is the evidence that the newcomer needs: more for each frame that the places have won
+// against it since it came, but only a share of all that they have won, as echoes grow with that.
+func (t *Tracker) needed() float32 {
+	const perFrame, share = 1, 0.2
+	var others, most float32
+	for k := range t.Places {
+		most = max(most, t.Places[k].dwelt)
+		for f := range t.frames.since(t.newcomer.first) {
+			others += won(t.placeOdds(k, f, true))
+		}
+	}
+	return min(loneEvidence+perFrame*others, share*most, provenEvidence)
 }
 
 // vacancy is where the newcomer goes on the list: in place of a fresh one whose frames
@@ -81,7 +91,7 @@ func (t *Tracker) walker() *Place {
 		// A silent place can be drawn away by a neighbour's echo.
 		reached = reached || p.home.to(&c.delays, t.mics) < leaning*p.home.spread(t.mics)
 		// It may be the newcomer that has the wrong peak, so that needs time to show.
-		misplaced := c.strength >= firstEvidence && t.frames.now-c.first > t.Steps(1.2) && c.delays.mostlyLike(&p.delays, t.mics) && p.levelsLike(&c.steering)
+		misplaced := c.strength >= loneEvidence && t.frames.now-c.first > t.Steps(1.2) && c.delays.mostlyLike(&p.delays, t.mics) && p.levelsLike(&c.steering)
 		if p.LastWon < c.first+t.Steps(0.3) && (reached && p.gainsLike(&c.steering) || misplaced) {
 			return p
 		}

@@ -34,7 +34,7 @@ const (
 type Frame struct {
 	Clear    bool // of steady noise
 	Pitched  bool
-	cepstrum [order]float32
+	Cepstrum [order]float32
 	pitch    float32 // in octaves
 }
 
@@ -178,7 +178,7 @@ func (a *Analyzer) describe(dst *Frame) {
 		mels[b] = grid.Log(max(power-noises[b], 0) + 0.3*noises[b] + 1e-3*level/melBands)
 	}
 	for c, row := range a.cosines {
-		dst.cepstrum[c] = simd.Dot(row, mels[:])
+		dst.Cepstrum[c] = simd.Dot(row, mels[:])
 	}
 }
 

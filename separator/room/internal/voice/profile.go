@@ -20,9 +20,9 @@ func (p *Profile) Add(f *Frame) {
 		p.pitched, p.pitch = p.pitched+1, p.pitch+f.pitch
 	}
 	products := p.products[:]
-	for i, v := range &f.cepstrum {
+	for i, v := range &f.Cepstrum {
 		p.sums[i] += float64(v)
-		for j, u := range f.cepstrum[:i+1] {
+		for j, u := range f.Cepstrum[:i+1] {
 			products[j] += float64(v * u)
 		}
 		products = products[i+1:]

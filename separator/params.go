@@ -37,7 +37,7 @@ type Params struct {
 	Lags                []int     // lags of GCCA and CCA, in samples
 
 	Lookahead time.Duration // how far streaming output may look ahead
-	Denoise   bool          // trade a little leakage for less noise and echo
+	Denoise   bool          // take out noise, and in a room late echo
 	Freeze    bool          // keep the present filters
 }
 

@@ -41,7 +41,7 @@ type Separator interface {
 	Use(mics MicSet)
 	// Reset forgets all that was learnt.
 	Reset()
-	// Filter copies the present input-to-output filters into dst.
+	// Filter copies the present linear input-to-output filters into dst.
 	Filter(dst *Filter)
 	// Status reports on learning.
 	Status(dst *Status)

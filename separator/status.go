@@ -29,7 +29,8 @@ type Status struct {
 
 // Talker is what is known of the source in one output.
 type Talker struct {
-	// Heard says that the output has held a source. It stays set through pauses.
+	// Heard says that the output has held a source. It stays set through pauses,
+	// and is cleared if its talker proves to be another output's.
 	Heard bool
 	// Located has the microphones for which Delays is known.
 	Located MicSet

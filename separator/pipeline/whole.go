@@ -68,7 +68,6 @@ func separateWhole(ctx context.Context, job Job, config chain.Config, out *outpu
 			s.Plain, next.plainLatency = s.Out, plan.Latency
 		}
 		copy(next.Plain, s.Plain)
-		next.counting = job.Params.Sources == 0
 		return out.send(next)
 	})
 	return Report{Findings: findingsOf(plan.State, plan.Status)}, err

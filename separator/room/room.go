@@ -1,15 +1,15 @@
 // Package room separates sources that reach the microphones with delays and
 // echoes. It needs no geometry and no training.
 //
-// Sound passes three parts, in one direction. A tracker keeps the list of
-// talkers. A learner keeps a spatial covariance for each, and solves for filters
-// per frequency. Those are applied as FIR filters that look ahead only briefly.
-// Each output is a linear filter of the input, and gives one talker as the
-// first microphone in use hears them, or else their own close microphone.
+// One model says who speaks when. Short filters, which change with every frame,
+// cancel those who speak now; long FIR filters take over in a long overlap; and a
+// gate silences each output while its person is silent. An output is one person as
+// the first microphone in use hears them, or else their own close microphone.
+// Separator.Filter gives the long filters. Params.Denoise also takes out late echo.
 //
-// Shape.Sources is the most talkers that are listed, and outputs fill as they
-// arrive. A Params.Sources above 0 says that so many will come, and they are
-// then listed on less evidence.
+// Shape.Sources is the number of outputs, which fill as people arrive, and may
+// exceed the microphones. A Params.Sources above 0 says that so many will come, and
+// they are then listed on less evidence.
 package room
 
 import (

@@ -34,6 +34,7 @@ type steered struct {
 	own, recent, filter []simd.Complex // by group
 	shares              [][]simd.Real  // of the batch: by group and frame
 	spoken              float32        // the frames' weights in it
+	lingers             float32        // seconds until recent is dropped
 	known               bool
 	wanted, given       float32 // power, for the level
 }
@@ -91,8 +92,14 @@ func (b *MVDR) Learn(x []simd.Complex, mics []int) {
 	simd.Scale(b.all, b.all, &kept)
 	for k := range b.beams {
 		s := &b.beams[k]
-		if s.known = s.known || s.spoken > 0; s.known {
+		if s.spoken > 0 {
+			s.known, s.lingers = true, 10*restSeconds
+		}
+		if s.lingers > 0 { // left to fade for ever, it would reach the slow range of float32
 			simd.Scale(s.recent, s.recent, &kept)
+			if s.lingers -= b.batchSeconds; s.lingers <= 0 {
+				clear(s.recent)
+			}
 		}
 		ownKept := simd.Splat(grid.Exp(-min(2*s.spoken/float32(batch), 1) * b.batchSeconds / ownSeconds))
 		for g := 0; g < len(b.frames) && s.spoken > 0; g++ {

@@ -34,7 +34,7 @@ type frame struct {
 	unit     []simd.Complex
 	power    []float32 // by band
 	onsets   []onset
-	won      [grid.MaxPlaces]float32 // by place: 1 if they surely speak here
+	won      [grid.MaxPlaces]float32 // by place: 1 if it surely sounds here
 	winners  grid.Set                // the places for which that is over leastWon
 	trialWon float32                 // the same for the candidate that was last weighed
 }

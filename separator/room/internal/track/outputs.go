@@ -6,12 +6,12 @@ import (
 	"unbraid/separator/room/internal/grid"
 )
 
-// A microphone is a place's own if it hears them this many times louder than
+// A microphone is a place's own if it hears it this many times louder than
 // the first does. A head's shadow stays well below that.
 const ownMicPower = 8
 
 // chooseMic keeps a place at the first microphone, unless another is close to
-// them. A louder one might just have more gain, so it must also hear them
+// it. A louder one might just have more gain, so it must also hear it
 // sooner, or hear someone else less.
 func (t *Tracker) chooseMic(place *Place) {
 	first, best := t.mics.First(), t.mics.First()

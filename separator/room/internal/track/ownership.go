@@ -11,14 +11,14 @@ const (
 	// Misfits under placeError times the scatter in the middle band tell nothing. So
 	// the lowest bands, where all places are alike, go by who speaks in the others.
 	placeError, middleBand = 0.15, 80
-	// leastPrior is left to a place who has none of the voiced bands.
+	// leastPrior is left to a place that has none of the voiced bands.
 	leastPrior = 2e-4
 	// A band is half clear at noiseMargin times the least that the noise has been.
 	noiseMargin = 3
 )
 
 // ownership divides the power of every cell among the places. What is new in
-// a band goes to those whose places fit it, and what lingers stays theirs, so
+// a band goes to the places that fit it, and what lingers stays theirs, so
 // echoes and held notes follow their onsets.
 type ownership struct {
 	power [][]float32 // by place, then frame in the ring and band
@@ -118,9 +118,9 @@ func (t *Tracker) divide() {
 			simd.Product(now, t.owned(k, last), o.before)
 			simd.Product(fresh, fresh, o.total)
 			simd.Blend(now, lingering, now, 1, fresh, grid.Tiny)
-			if place := &t.Places[k]; f.won[k] > 0 && f.step >= place.voiced {
+			if place := &t.Places[k]; f.won[k] > 0 && f.step >= place.levelled {
 				place.addOwnedLevels(f, now, f.won[k])
-				place.voiced = f.step + 1
+				place.levelled = f.step + 1
 			}
 		}
 	}

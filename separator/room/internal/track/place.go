@@ -9,37 +9,36 @@ import (
 )
 
 const (
-	// followWeight of onsets takes a place half of the way to where they are heard.
+	// followWeight of onsets takes a place half of the way to where it is heard.
 	followWeight = 60
-	// A place's pace is measured against where they were about this long ago.
+	// A place's pace is measured against where it was about this long ago.
 	paceSeconds = 2
-	// voiceFrames are the frames won that a voice and its levels are averaged over.
-	voiceFrames = 200
+	// levelFrames are the frames won that a place's levels and home are averaged over.
+	levelFrames = 200
 	// Levels are taken below 750 Hz. Higher up, a head's shadow is as deep as a close microphone's lead.
 	levelBands = 24
 )
 
 // Place is one entry of the list.
 type Place struct {
-	// Serial is new each time that the place is found somewhere else, and Since is
-	// the first long frame that holds them there.
-	Serial, Since int
-	Mic           int // that their output stands for
-	// Bleed is 1 where Mic hears others as well as them, and near 0 if it is close to them.
+	// Serial tells a place from any that had its number on the list before. Since is the
+	// step at which it first sounded, and LastWon that of the last frame that it won.
+	Serial, Since, LastWon int
+	Mic                    int // that is close to it, or else the first
+	// Bleed is 1 where Mic hears others as well, and near 0 if it is close.
 	Bleed float32
 	// Travel is how far it moves in a step, in scatters.
 	Travel float32
 
 	steering
-	trail    delays  // where they lately were
-	home     delays  // where they mostly were, over voiceFrames
-	dwelt    float32 // the frames in that
-	pace     float32 // delays' distance per second
-	proof    float32 // the strongest evidence that there has been
-	LastWon  int
+	trail    delays                     // where it lately was
+	home     delays                     // where it mostly was, over levelFrames
+	dwelt    float32                    // the frames in that
+	pace     float32                    // delays' distance per second
+	proof    float32                    // the strongest evidence that there has been
 	onsets   []float32                  // by band: in the signature
-	contrast float32                    // between two sorts of their frames
-	voiced   int                        // the frames before this step are in it
+	contrast float32                    // between two sorts of its frames
+	levelled int                        // the frames before this step are in levels
 	levels   [separator.MaxMics]float32 // power at each microphone
 }
 
@@ -58,7 +57,7 @@ func (t *Place) credit(f *frame, won float32) {
 	if won > 0.5 {
 		t.LastWon = max(t.LastWon, f.step)
 	}
-	simd.Affine(t.levels[:], 1-won/voiceFrames, t.levels[:], 0)
+	simd.Affine(t.levels[:], 1-won/levelFrames, t.levels[:], 0)
 }
 
 // addLevels takes one of the place's cells.
@@ -178,9 +177,9 @@ func (t *Tracker) follow(k int, rival bool) {
 	place.dwell(news)
 }
 
-// dwell draws home towards the place's place, for so many frames won there.
+// dwell draws home towards the place, for so many frames won there.
 func (t *Place) dwell(frames float32) {
-	t.dwelt = min(t.dwelt+frames, voiceFrames)
+	t.dwelt = min(t.dwelt+frames, levelFrames)
 	share := frames / (t.dwelt + grid.Tiny)
 	simd.Blend(t.home[:], 1-share, t.home[:], share, t.delays[:], 0)
 }

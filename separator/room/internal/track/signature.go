@@ -26,7 +26,7 @@ func (p *steering) aligned(dst []complex64, f *frame, band int16) {
 	}
 }
 
-// sign lets the place's filter differ from their delays, band by band. It
+// sign lets the place's filter differ from its delays, band by band. It
 // then holds the early echoes, which differ between seats with the same delays.
 func (t *Place) sign() {
 	t.signed = true

@@ -1,8 +1,8 @@
-// Package track keeps the list of places: where each is, when they speak, who
-// is new and who has moved. It alone decides who is there, and in which output.
+// Package track keeps the list of places that sound comes from: where each is,
+// which frames it wins, and which cells it owns.
 //
 // It works on the onsets in short frames, where the direct sound stands clear
-// of the echo, so it needs about a second of a place and no geometry.
+// of the echo, so it needs about half a second of sound and no geometry.
 package track
 
 import (
@@ -20,7 +20,7 @@ const doubtEvidence = 1
 // Tracker watches a stream. Only New allocates, and one goroutine uses it.
 type Tracker struct {
 	grid.Grid
-	// Places are in the order of their arrival. The first Sources have outputs.
+	// Places keep their numbers on this list.
 	Places []Place
 
 	announced bool
@@ -32,7 +32,7 @@ type Tracker struct {
 	odds      []float32 // of one frame's onsets
 
 	newcomer, rival candidate
-	sorter          *sorter // nil unless places were announced
+	sorter          *sorter // nil unless a count was announced
 	sorted          int     // the step at which twins were last sought
 	serials         int     // given out so far
 	interrupted     int     // the step at which sound was last left out
@@ -41,7 +41,7 @@ type Tracker struct {
 }
 
 // New returns a Tracker that can describe the latest long frames. announced
-// says that g.Sources places are there.
+// says that g.Sources people are there.
 func New(g grid.Grid, latest int, announced bool) *Tracker {
 	kept := max(latest*grid.StepsPerHop+grid.StepsPerFrame, g.Steps(windowSeconds))
 	t := &Tracker{

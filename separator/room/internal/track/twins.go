@@ -3,7 +3,7 @@ package track
 // Twins are two places with the same delays: in one direction, or on either side
 // of a line of microphones. Only their early echoes tell them apart.
 const (
-	// A place with twinFrames is sorted every twinSeconds, and their contrast
+	// A place with twinFrames is sorted every twinSeconds, and its contrast
 	// moves by contrastShare towards the result.
 	twinFrames, twinSeconds = 60, 1
 	contrastShare           = 0.3
@@ -11,7 +11,7 @@ const (
 	twinContrast = 2.6
 )
 
-// seekTwins looks for an announced place among the frames of those on the list.
+// seekTwins looks for an announced person among the frames of those on the list.
 func (t *Tracker) seekTwins() {
 	if !t.announced || len(t.Places) >= t.Sources || t.frames.now < t.sorted+t.Steps(twinSeconds) {
 		return

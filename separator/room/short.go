@@ -104,7 +104,9 @@ func (p *shortPath) step() {
 	r, d := &p.routing, p.decoder
 	var evidence [separator.MaxMics]float32
 	var active grid.Set
-	p.speaking = 0
+	if p.speaking = 0; p.hindsight != nil {
+		d.Expected = p.hindsight(p.heard)
+	}
 	// With hindsight the gates need no frame, and in a long overlap nor does the sound.
 	needed := p.hindsight == nil || p.denoise || !p.gates.allLong()
 	sounds := needed && r.people > 0 && p.analyzer.Analyze(p.frame)
@@ -120,10 +122,8 @@ func (p *shortPath) step() {
 			}
 		}
 	}
-	if p.hindsight != nil {
-		for k := range r.outputs(p.hindsight(p.heard)).All {
-			evidence[k] += sureEvidence
-		}
+	for k := range r.outputs(d.Expected).All {
+		evidence[k] += sureEvidence
 	}
 	p.before = p.gates
 	p.gates.step(evidence[:p.Sources], r, p.denoise)

@@ -13,8 +13,9 @@ import (
 const (
 	// trailSeconds is long enough for a newcomer to be listed.
 	trailSeconds = 2.75
-	// An output opens so many steps before its person speaks.
-	leadSteps = 3
+	// An output opens so many steps before its person speaks, and stays open
+	// where their turns lie within pauseSteps to both sides.
+	leadSteps, pauseSteps = 3, 25
 )
 
 // trailingPath runs the short path of an offline run some seconds behind the model, so
@@ -42,8 +43,8 @@ func newTrailingPath(a *analysis, people, waiting int, denoise bool, workers *po
 		t.echo = t.echoes.Filter
 	}
 	t.hindsight = func(end int) grid.Set {
-		step := end/t.Step() - 1
-		return a.model.Speaking(step, step+leadSteps)
+		m, step := a.model, end/t.Step()-1
+		return m.Speaking(step, step+leadSteps) | m.InTurn(step-leadSteps)&m.InTurn(step+2*leadSteps) | m.InTurn(step-pauseSteps)&m.InTurn(step+pauseSteps)
 	}
 	return t
 }

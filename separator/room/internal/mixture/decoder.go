@@ -13,8 +13,8 @@ const (
 	firstBand, lastBand, weightSteps = 8, 160, 3
 	// They start from the last frame's, with this share spread over all classes.
 	restart = 0.03
-	// A class with less weight is given no cells.
-	leastWeight = 0.004
+	// A class with less than leastWeight is given no cells. One that is expected has expectedWeight or more.
+	leastWeight, expectedWeight = 0.004, 0.3
 	// The likelihood's exponent is the number of microphones, up to mostExponent: past that the
 	// model is surer than it has reason to be. leastRatio to that power is still fast in float32.
 	mostExponent, leastRatio = 6, 1e-3
@@ -33,6 +33,8 @@ type Decoder struct {
 	// Evidence is by place: the logarithm of how much likelier the directions in the
 	// last few frames are with it than without.
 	Evidence [grid.MaxPlaces]float32
+	// Expected is the places that are known to speak in the next frame. The caller may set it.
+	Expected grid.Set
 	Weights  [Classes]float32 // of the last frame; they add up to 1
 	Active   grid.Set         // the classes that have cells in it
 	// By class and band: the posterior, and xᴴB⁻¹x.
@@ -84,6 +86,9 @@ func (d *Decoder) Decode(m *Model, x []simd.Complex, allowed grid.Set) {
 		simd.Product(d.Posteriors[Noise], d.Posteriors[Noise], d.level.next(d.Power))
 	}
 	d.fitWeights(allowed)
+	for k := range (allowed & d.Expected).All {
+		d.Weights[k], d.Active = max(d.Weights[k], expectedWeight), d.Active|1<<k
+	}
 	d.sum(d.Active)
 	for k := range d.Active.All {
 		simd.Product(d.Posteriors[k], d.Posteriors[k], d.total)

@@ -12,11 +12,14 @@ const (
 	hindsight, lingering = 8, 25
 	// So much evidence says that a place speaks, if it is expected and if not.
 	expectedEvidence, unexpectedEvidence = 2, 6
-	// A class learns even from cells that it does not own, with this weight.
-	unowned = 0.1
-	// A turn holds each run of leastRun frames with sureEvidence, or with a win and less, and
-	// marginSteps to either side. Echo lingers with weaker evidence, and others' gives some too.
-	sureEvidence, leastRun, marginSteps = 20, 2, 12
+	// A class learns for learntSteps after a win, so not from lasting sound that merely fits it. It
+	// learns even from cells that it does not own, with the weight unowned.
+	learntSteps, unowned = 10, 0.1
+	// Echo lingers with weak evidence, and others' gives some too. So a frame is sure only with
+	// sureEvidence, with wonEvidence and a win, or after wonRun wins in a row.
+	sureEvidence, wonEvidence, wonRun = 20, 5, 4
+	// A turn holds each run of leastRun sure frames, and marginSteps to either side.
+	leastRun, marginSteps = 2, 12
 )
 
 // Speaking is the places that spoke from one of the latest steps up to another. For steps
@@ -48,18 +51,18 @@ func (m *Model) judge(from, end int) {
 	for step := from; step < end; step++ {
 		expected := speaking | m.Won(step-lingering, step+hindsight+1)
 		d.Decode(m.Mixture.Model, m.Frame(step), m.Mixture.Present)
-		var sure grid.Set
+		sure, won := lasting(step-wonRun+1, wonRun, m.winners), m.Won(step-2, step+1)
 		speaking = 0
 		for k, evidence := range d.Evidence[:len(m.Places)] {
 			if evidence > unexpectedEvidence || evidence > expectedEvidence && expected.Has(k) {
 				speaking |= 1 << k
 			}
-			if evidence > sureEvidence {
+			if evidence > sureEvidence || evidence > wonEvidence && won.Has(k) {
 				sure |= 1 << k
 			}
 		}
-		m.speaking[step%len(m.speaking)], m.sure[step%len(m.sure)] = speaking, sure|speaking&m.Won(step-1, step+1)
-		m.learn(step, d.Active&(expected|1<<mixture.Noise))
+		m.speaking[step%len(m.speaking)], m.sure[step%len(m.sure)] = speaking, sure
+		m.learn(step, d.Active&(m.Won(step-learntSteps, step+2)|1<<mixture.Noise))
 	}
 	m.Mixture.Update()
 	m.Judged = end
@@ -104,6 +107,17 @@ func (m *Model) learn(step int, classes grid.Set) {
 	}
 }
 
+func (m *Model) winners(step int) grid.Set { return m.Won(step, step+1) }
+
+// lasting is the places that are in each of so many steps' sets.
+func lasting(from, steps int, at func(step int) grid.Set) grid.Set {
+	places := ^grid.Set(0)
+	for step := from; step < from+steps; step++ {
+		places &= at(step)
+	}
+	return places
+}
+
 // markTurns works out the turns again wherever these frames reach.
 func (m *Model) markTurns(from, end int) {
 	from = max(from-marginSteps-leastRun, m.First())
@@ -111,12 +125,9 @@ func (m *Model) markTurns(from, end int) {
 		m.turns[step%len(m.turns)] = 0
 	}
 	for start := max(from-marginSteps-leastRun, m.First()); start+leastRun <= end; start++ {
-		lasting := ^grid.Set(0)
-		for step := start; step < start+leastRun; step++ {
-			lasting &= m.sure[step%len(m.sure)]
-		}
-		for step := max(start-marginSteps, from); step < min(start+leastRun+marginSteps, end) && lasting != 0; step++ {
-			m.turns[step%len(m.turns)] |= lasting
+		run := lasting(start, leastRun, func(step int) grid.Set { return m.sure[step%len(m.sure)] })
+		for step := max(start-marginSteps, from); step < min(start+leastRun+marginSteps, end) && run != 0; step++ {
+			m.turns[step%len(m.turns)] |= run
 		}
 	}
 }

@@ -138,8 +138,9 @@ func (p *shortPath) step() {
 // filter adds the frame to the outputs that have some of it.
 func (p *shortPath) filter(active grid.Set) {
 	r, wanted := &p.routing, grid.Set(0)
-	for k := range r.outputs(active).All {
-		if p.gates.long[k] < 1 {
+	for k, sounding := 0, r.outputs(active); k < p.Sources; k++ {
+		// A beam goes on for as long as its gate is open, or it would stutter.
+		if (sounding.Has(k) || p.denoiser.running && p.gates.open[k] > 0) && p.gates.long[k] < 1 {
 			wanted |= 1 << k
 			clear(p.spectra[k])
 			clear(p.shares[k])

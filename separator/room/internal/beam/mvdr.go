@@ -158,9 +158,10 @@ func (b *MVDR) Filter(dst, x []simd.Complex, output int, share []float32, power 
 	}
 	var given simd.Complex
 	simd.DotConj(&given, dst, dst)
-	kept := 1 - b.batchSeconds/float32(len(s.shares[0]))/levelSeconds
-	s.wanted, s.given = kept*s.wanted+power, kept*s.given+given.Re.Sum()
-	const mostGain = 4
+	const speaks, mostGain = 0.1, 4 // in pauses the plain output has next to nothing
+	if kept := 1 - b.batchSeconds/float32(len(s.shares[0]))/levelSeconds; power > speaks*given.Re.Sum() {
+		s.wanted, s.given = kept*s.wanted+power, kept*s.given+given.Re.Sum()
+	}
 	gain := simd.Splat(min(grid.Sqrt(s.wanted/(s.given+grid.Tiny)), mostGain))
 	simd.Scale(dst, dst, &gain)
 }

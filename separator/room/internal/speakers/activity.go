@@ -17,7 +17,7 @@ const (
 	learntSteps, unowned = 10, 0.1
 	// Echo lingers with weak evidence, and others' gives some too. So a frame is sure only with
 	// sureEvidence, with wonEvidence and a win, or after wonRun wins in a row.
-	sureEvidence, wonEvidence, wonRun = 20, 5, 4
+	sureEvidence, wonEvidence, wonRun = 20, 5, 5
 	// A turn holds each run of leastRun sure frames, and marginSteps to either side.
 	leastRun, marginSteps = 2, 12
 )

@@ -55,7 +55,7 @@ func (e *Estimator) Feed(mics, outputs []float32) {
 
 // Speaking says whose talkers speak in the frames that are fed from now on, for a method
 // that knows. In a room, leakage is then never taken for a talker's own speech.
-func (e *Estimator) Speaking(outputs separator.MicSet) { e.room.told, e.room.speaking = true, outputs }
+func (e *Estimator) Speaking(outputs separator.MicSet) { e.room.silent = ^outputs }
 
 // Read gives the index of each output. Source is always -1.
 func (e *Estimator) Read() []Reading {

@@ -27,9 +27,8 @@ type roomEstimate struct {
 	talkers  []talker  // by output
 	usual    []float64 // running mean power of the outputs, by band
 
-	told     bool // who speaks
-	speaking separator.MicSet
-	spoken   [separator.MaxMics]int // frames of this block, as told
+	silent separator.MicSet       // the outputs whose talkers are known to be
+	spoken [separator.MaxMics]int // frames of this block in which they were not
 }
 
 func newRoomEstimate(rate, outputs int) *roomEstimate {
@@ -43,7 +42,7 @@ func (r *roomEstimate) feed(outputs []float32) {
 		n := width * min(len(outputs)/width, r.analyzer.missing)
 		if r.analyzer.write(outputs[:n]) {
 			for k := range r.spoken {
-				if r.speaking.Has(k) {
+				if !r.silent.Has(k) {
 					r.spoken[k]++
 				}
 			}
@@ -74,7 +73,7 @@ func (r *roomEstimate) addBlock() {
 		}
 	}
 	for _, j := range sounding {
-		if t := &r.talkers[j]; (!r.told || r.spoken[j] > 0) && t.speaks(loudest) {
+		if t := &r.talkers[j]; r.spoken[j] > 0 && t.speaks(loudest) {
 			t.remember(r.measure(j, sounding, all))
 		}
 	}

@@ -250,6 +250,20 @@ func TestAMicrophoneThatReturnsMovesNobody(t *testing.T) {
 	}
 }
 
+func TestMicrophonesThatJoinBringNoNewPeople(t *testing.T) {
+	mix, shape := contract.Build(t, reverberant(6, 2, 10, 12)), separator.Shape{Rate: testRate, Mics: 6, Sources: 4}
+	s, status := start(t, shape, separator.Params{}), separator.Status{}
+	s.Use(0b1001)
+	contract.Process(s, shape, contract.Only(span(mix.Samples, 6, 0, 5), 6, 0b1001))
+	s.Use(separator.AllMics(6))
+	for second := 5.0; second < 10; second++ {
+		contract.Process(s, shape, span(mix.Samples, 6, second, second+1))
+		if s.Status(&status); !status.Talkers[1].Heard || status.Talkers[2].Heard {
+			t.Fatalf("at %g s there are not two people: %+v", second+1, status.Talkers[:4])
+		}
+	}
+}
+
 // The demo's voices are much alike, and each newcomer follows one who falls silent.
 func TestANewcomerAtTheTableIsNotTakenForOneWhoMoved(t *testing.T) {
 	demo, err := scene.Open("table")

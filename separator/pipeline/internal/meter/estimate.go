@@ -9,6 +9,7 @@ import (
 // Estimate feeds frames of that shape to an Estimator, with who speaks in them if the method knows.
 func Estimate(e *metric.Estimator, shape separator.Shape, mics, outputs []float32, h *activity.History) {
 	if h.Step == 0 {
+		e.Speaking(separator.AllMics(shape.Sources))
 		e.Feed(mics, outputs)
 		return
 	}

@@ -23,6 +23,9 @@ func (t *Tracker) admit() bool {
 		// The jump must not count as pace, or the next stranger would be within reach too.
 		simd.Accumulate(p.trail[:], 1, c.delays[:])
 		simd.Accumulate(p.trail[:], -1, p.delays[:])
+		if t.mics&^p.known != 0 {
+			p.home = c.delays
+		}
 		p.set(&c.steering)
 		p.LastWon = t.frames.now - 1
 		return true
@@ -86,6 +89,12 @@ func (t *Tracker) walker() *Place {
 	c := &t.newcomer
 	for k := range t.Places {
 		p := &t.Places[k]
+		if known := p.known & t.mics; known != t.mics { // microphones have joined, and the newcomer may be it at all of them
+			if p.delays.to(&c.delays, known) < 2*leaning*p.delays.spread(known) {
+				return p
+			}
+			continue
+		}
 		unseen := min(float32(t.frames.now-p.LastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := p.delays.to(&c.delays, t.mics) < leaning*p.delays.spread(t.mics)+paceMargin*p.pace*unseen
 		// A silent place can be drawn away by a neighbour's echo.

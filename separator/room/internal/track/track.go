@@ -71,8 +71,8 @@ func (t *Tracker) Reset() {
 func (t *Tracker) Use(mics separator.MicSet) {
 	for k := range t.Places {
 		for m, levels := 0, &t.Places[k].levels; m < t.Mics; m++ {
-			if (mics &^ t.mics).Has(m) { // until more is known, it hears them as the first did
-				levels[m] = levels[t.mics.First()%t.Mics]
+			if (mics &^ t.mics).Has(m) { // until more is known, it hears as the first did, and the place is young
+				levels[m], t.Places[k].dwelt = levels[t.mics.First()%t.Mics], 0
 			}
 		}
 	}

@@ -78,6 +78,7 @@ type worker struct {
 	state     state
 	order     *order
 	resets    int64
+	unsettled bool // the loudspeaker's canceller
 	holding   bool // learning, for the loudspeaker
 	statusDue int64
 	heard     separator.MicSet
@@ -167,14 +168,15 @@ func (w *worker) params(o *order) *separator.Params {
 }
 
 // hold keeps the method from taking the loudspeaker for a talker.
-func (w *worker) hold(on bool) {
-	if on == w.holding {
-		return
+func (w *worker) hold(unsettled bool) {
+	if unsettled && !w.unsettled && w.heard == 0 && !w.order.params.Freeze {
+		w.chain.Reset() // all that it has gathered so far may be the loudspeaker
 	}
-	w.holding = on
-	w.chain.Tune(w.params(w.order))
-	if on && w.heard == 0 && !w.order.params.Freeze { // all that it has gathered so far may be the loudspeaker
-		w.chain.Reset()
+	w.unsettled = unsettled
+	// Until someone is listed, the sound is their first words, which must not be missed.
+	if holding := unsettled && w.heard != 0; holding != w.holding {
+		w.holding = holding
+		w.chain.Tune(w.params(w.order))
 	}
 }
 

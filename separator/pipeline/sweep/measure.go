@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"unbraid/separator"
+	"unbraid/separator/internal/activity"
 	"unbraid/separator/metric"
 	"unbraid/separator/pipeline"
 	"unbraid/separator/pipeline/internal/chain"
@@ -41,8 +42,9 @@ func (s *Sound) points() (frames []int) {
 // gauge reads the index of a replay.
 type gauge struct {
 	*replay
-	filter separator.Filter
-	status separator.Status
+	filter  separator.Filter
+	status  separator.Status
+	history activity.History
 
 	exact     *metric.Exact
 	arrivals  *meter.Arrivals
@@ -108,7 +110,8 @@ func (g *gauge) feed(at int, s chain.Signals) {
 	frames, sources := len(s.Out)/g.width, len(g.sound.sources)
 	narrow := func(wide []float32) []float32 { return chain.Narrow(g.narrow, wide, g.width, g.compared) }
 	if g.estimator != nil {
-		g.estimator.Feed(s.Clean, narrow(s.Plain))
+		g.History(&g.history)
+		meter.Estimate(g.estimator, separator.Shape{Mics: g.sound.Format.Channels, Sources: g.compared}, s.Clean, narrow(s.Plain), &g.history)
 		return
 	}
 	references := g.sound.references[at*sources:][:frames*sources]
@@ -145,10 +148,10 @@ func (g *gauge) read() {
 		if g.Filter(&g.filter); g.filter.Taps == 1 && !g.sound.delays {
 			period, kept = 0, min(len(g.readings), oneTapReadings-1)
 		}
-		if g.exact != nil {
-			now = g.exact.Read(g.mixing(), &g.filter)
-		} else {
+		if g.exact == nil {
 			now = g.measured.Read(&g.filter)
+		} else if mixing := g.mixing(); mixing != nil {
+			now = g.exact.Read(mixing, &g.filter)
 		}
 	}
 	if remix := int(g.sound.Format.Frames(g.sound.Remixed)); g.due < remix && g.at >= remix {
@@ -158,7 +161,7 @@ func (g *gauge) read() {
 	g.due = g.at + int(period*float64(g.sound.Format.Rate))
 }
 
-// mixing leaves out, in a room, those who have yet to speak.
+// mixing leaves out, in a room, those who have yet to speak. It is nil until two have.
 func (g *gauge) mixing() [][][]float32 {
 	s, from := g.sound, g.arrived
 	if !s.delays || g.State().Method != separator.Room {

@@ -147,12 +147,15 @@ func BenchmarkCancel(b *testing.B) {
 					heard[(n+delay)%len(played)*mics+m] = gain*played[n] + float32(0.01*random.NormFloat64())
 				}
 			}
-			c, cleaned, at := New(rate, mics, rate), make([]float32, frames*mics), 0
+			c, cleaned, mono, at := New(rate, mics, rate), make([]float32, frames*mics), make([]float32, frames), 0
 			for b.Loop() {
 				c.Cancel(cleaned, heard[at*mics:][:frames*mics], separator.AllMics(mics), 0)
-				c.Prepare(played[at:][:frames])
+				c.Prepare(mono[:copy(mono, played[at:])])
 				c.Played(played[at:][:frames])
 				at = (at + frames) % len(played)
+			}
+			if c.Heard() != (gain > 0) {
+				b.Errorf("heard %v", c.Heard())
 			}
 			b.ReportMetric(100*b.Elapsed().Seconds()*rate/float64(b.N*frames), "%core")
 		})

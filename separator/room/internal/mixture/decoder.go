@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// The weights are fitted from about 250 Hz to 5 kHz, in so many steps of EM.
-	firstBand, lastBand, weightSteps = 8, 160, 3
+	// The weights are fitted up to about 5 kHz, in so many steps of EM.
+	fittedBands, weightSteps = 160, 3
 	// They start from the last frame's, with this share spread over all classes.
 	restart = 0.03
 	// A class with less than leastWeight is given no cells. One that is expected has expectedWeight or more.
@@ -25,7 +25,7 @@ const (
 	evidenceSeconds, leaderSeconds = 0.03, 0.25
 	// The leader's echoes look like others now and then. So those lose crosstalk of the
 	// leader's evidence, up to mostCrosstalk.
-	crosstalk, mostCrosstalk = 0.5, 5.5
+	crosstalk, mostCrosstalk = 0.6, 7.5
 )
 
 // Decoder finds who speaks in each frame of a stream, and who has each cell.
@@ -123,7 +123,7 @@ func (d *Decoder) likelihoods(m *Model, x []simd.Complex, classes grid.Set) {
 }
 
 // fitted is the part of some bands that the weights are fitted to.
-func fitted(bands []float32) []float32 { return bands[firstBand:min(lastBand, len(bands))] }
+func fitted(bands []float32) []float32 { return bands[:min(fittedBands, len(bands))] }
 
 func (d *Decoder) fitWeights(classes grid.Set) {
 	for k := range d.Weights {

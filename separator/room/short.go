@@ -113,9 +113,13 @@ func (p *shortPath) step() {
 	if sounds {
 		d.Decode(p.model, p.frame, r.known)
 		active = p.wiener.Follow(d)
+		trust := float32(1)
+		if p.hindsight != nil { // which has found nearly all that is speech
+			trust = 0.85
+		}
 		for k, e := range &d.Evidence {
 			if output := r.routes[k].Output; output >= 0 {
-				evidence[output] += e
+				evidence[output] += trust * e
 			}
 			if e > (someEvidence+sureEvidence)/2 {
 				p.speaking |= 1 << k

@@ -44,7 +44,7 @@ func newTrailingPath(a *analysis, people, waiting int, denoise bool, workers *po
 	}
 	t.hindsight = func(end int) grid.Set {
 		m, step := a.model, end/t.Step()-1
-		return m.Speaking(step, step+leadSteps) | m.InTurn(step-leadSteps)&m.InTurn(step+2*leadSteps) | m.InTurn(step-pauseSteps)&m.InTurn(step+pauseSteps)
+		return m.Speaking(step, step+leadSteps)&m.InTurn(step) | m.InTurn(step-leadSteps)&m.InTurn(step+2*leadSteps) | m.InTurn(step-pauseSteps)&m.InTurn(step+pauseSteps)
 	}
 	return t
 }

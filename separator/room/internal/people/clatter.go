@@ -30,8 +30,20 @@ func (l *List) isVocal(r int) bool {
 		own.clatter, own.since = false, 0
 		return true
 	}
-	own.host, own.odds = l.echoOf(r), 0
+	if own.host, own.odds = l.sameSpot(r), nearOdds; own.host == none {
+		own.host, own.odds = l.echoOf(r), 0
+	}
 	return false
+}
+
+// sameSpot finds a host who has a place that cannot be told from a record's, or none.
+func (l *List) sameSpot(r int) int {
+	for _, other := range l.byAge {
+		if host := l.records[other].host; other != r && host != none && l.records[r].apart[other] < nearApart && l.records[other].voice.Vocal() > 0 {
+			return host
+		}
+	}
+	return none
 }
 
 // echoOf finds the host in whose speech nearly all of a record's frames lie, or none.

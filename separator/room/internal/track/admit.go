@@ -95,6 +95,10 @@ func (t *Tracker) walker() *Place {
 			}
 			continue
 		}
+		// A better fit to the same spot would otherwise share its frames with the worse.
+		if c.strength >= loneEvidence && !p.signed && p.delays.to(&c.delays, t.mics) < leaning*p.delays.spread(t.mics) && p.gainsLike(&c.steering) {
+			return p
+		}
 		unseen := min(float32(t.frames.now-p.LastWon)/float32(t.Steps(1))+0.5, unseenSeconds)
 		reached := p.delays.to(&c.delays, t.mics) < leaning*p.delays.spread(t.mics)+paceMargin*p.pace*unseen
 		// A silent place can be drawn away by a neighbour's echo.

@@ -53,10 +53,12 @@ func (l *List) partyOf(h, except int) (p party) {
 
 // evidence gives the odds that two parties are one person, without the prior. a is record r's.
 func (l *List) evidence(r int, a, b *party) float32 {
-	clashes, apart, joint := float32(0), float32(farApart), float32(0)
+	var clashes, nearest, joint float32
 	for i := range a.records.All {
 		for j := range b.records.All {
-			clashes, apart = clashes+l.records[i].clashes[j], min(apart, l.records[i].apart[j])
+			// Places at one spot share a voice's frames by chance. That says nothing of the others' clashes.
+			near := 1 / (1 + grid.Pow(l.records[i].apart[j]/nearApart, 4))
+			clashes, nearest = clashes+(1-near)*l.records[i].clashes[j], max(nearest, near)
 		}
 	}
 	// An echo clashes with its source all the time, but is never heard without it, and seldom on top.
@@ -68,9 +70,8 @@ func (l *List) evidence(r int, a, b *party) float32 {
 	}
 	alike := min(max(a.voice.Alike(&b.voice), -mostVoice), mostVoice)
 	frames := min(a.voice.Frames, b.voice.Frames)
-	inTurn := max(min(frameOdds*frames, mostUnclashed)-clashOdds*max(clashes-strayClashes*frames, 0), -mostClash)
-	near := 1 / (1 + grid.Pow(apart/nearApart, 4))
-	return alike + (1-near)*inTurn + near*nearOdds
+	inTurn := max((1-nearest)*min(frameOdds*frames, mostUnclashed)-clashOdds*max(clashes-strayClashes*frames, 0), -mostClash)
+	return alike + inTurn + nearest*nearOdds
 }
 
 // Review decides anew whose each place is.

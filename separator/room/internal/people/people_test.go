@@ -92,6 +92,20 @@ func TestPlacesAtOneSpotAreOnePersonThoughTheyAlternate(t *testing.T) {
 	at.check(t, 0b11)
 }
 
+func TestAPlaceBetweenTwoPeopleDoesNotJoinThem(t *testing.T) {
+	at := newTable(2, false)
+	for turn := range 20 {
+		at.say(0, turn%2, 20, 5)
+	}
+	at.say(0, 2, 0, 0)
+	at.SetApart(2, 0, 0)
+	at.SetApart(2, 1, 0)
+	at.say(0, 2, 50, long)
+	if people := at.People(nil); len(people) != 2 {
+		t.Errorf("found %+v, want two people", people)
+	}
+}
+
 func TestClatterGetsNoOutputUntilSomeoneSpeaksFromThere(t *testing.T) {
 	at := newTable(2, true)
 	at.say(cups, 0, 100, 0)

@@ -21,7 +21,7 @@ const (
 	longPenalty = 0.5
 	// An echo gives a peak of its own. So a delay of over outlying times the median of the
 	// microphones', and over outlyingSeconds, must stand out by outlyingOdds.
-	outlying, outlyingSeconds, outlyingOdds = 4, 0.0004, 1.6
+	outlying, outlyingSeconds, outlyingOdds = 4, 0.0004, 2.6
 )
 
 // reversedOdds weighs a negative peak: the side lobes of a narrow band are such peaks too.

@@ -109,7 +109,7 @@ func (c *locator) searchAll(mics separator.MicSet) (found [separator.MaxMics]pea
 	sizes := store[:0]
 	for m := range found {
 		if found[m].polarity = 1; mics.Has(m) {
-			found[m] = c.search(c.cross[m], math.Pi)
+			found[m] = c.search(c.cross[m], math.Pi, 1)
 			sizes = append(sizes, max(found[m].delay, -found[m].delay))
 		}
 	}
@@ -117,17 +117,21 @@ func (c *locator) searchAll(mics separator.MicSet) (found [separator.MaxMics]pea
 		return found
 	}
 	slices.Sort(sizes)
-	limit := max(outlying*sizes[len(sizes)/2], c.shortest)
+	median := sizes[len(sizes)/2]
+	limit, odds := max(outlying*median, c.shortest), float32(outlyingOdds)
+	if median < c.shortest/20 { // the microphones are at one point
+		odds *= odds
+	}
 	for m, p := range &found {
 		if max(p.delay, -p.delay) > limit {
-			found[m] = c.search(c.cross[m], limit)
+			found[m] = c.search(c.cross[m], limit, odds)
 		}
 	}
 	return found
 }
 
-// search finds the peak of a phase-transform correlation (Knapp and Carter 1976). Delays past limit are outlying.
-func (c *locator) search(cross []simd.Complex, limit float32) peak {
+// search finds the peak of a phase-transform correlation (Knapp and Carter 1976). One past limit must stand out by odds.
+func (c *locator) search(cross []simd.Complex, limit, odds float32) peak {
 	clear(c.spectrum)
 	for band := range len(cross) * simd.Lanes {
 		element, lane, mirrored := fft.Bin(band, len(c.spectrum))
@@ -142,7 +146,7 @@ func (c *locator) search(cross []simd.Complex, limit float32) peak {
 	polarity, inlying := float32(1), int(limit*float32(size)/(2*math.Pi))
 	consider := func(at int, v float32) {
 		if max(at, -at) > inlying {
-			v /= outlyingOdds
+			v /= odds
 		}
 		if v *= 1 - longPenalty*float32(max(at, -at)*longestDelay)/float32(size); v > best {
 			best, lag, polarity = v, at, 1

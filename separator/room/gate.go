@@ -13,7 +13,7 @@ const (
 
 	// While two speak, the long filters have at least leastLong of their outputs. They have all
 	// once overlap is usual, over the last usualSeconds of speech, or has lasted longSeconds.
-	leastLong, usualSeconds, longSeconds = 0.45, 15, 2.5
+	leastLong, usualSeconds, longSeconds = 0.52, 15, 2.5
 	// The shares of overlap at which they start to get more while two speak, to be heard
 	// even while one does, and have all.
 	someOverlap, muchOverlap, mostOverlap = 0.25, 0.4, 0.55

@@ -62,7 +62,7 @@ func (m *Model) judge(from, end int) {
 			}
 		}
 		m.speaking[step%len(m.speaking)], m.sure[step%len(m.sure)] = speaking, sure
-		m.learn(step, d.Active&(m.Won(step-learntSteps, step+2)|1<<mixture.Noise))
+		m.learn(step, d.Active&m.Won(step-learntSteps, step+2)|m.winners(step)|1<<mixture.Noise)
 	}
 	m.Mixture.Update()
 	m.Judged = end
@@ -100,7 +100,11 @@ func (m *Model) learn(step int, classes grid.Set) {
 		} else {
 			m.Owned(m.weights, k, step)
 			simd.Affine(m.weights, 1-unowned, m.weights, unowned)
-			simd.Affine(m.clear, 1, m.decoder.Posteriors[k], m.decoder.Weights[k])
+			if m.decoder.Active.Has(k) {
+				simd.Affine(m.clear, 1, m.decoder.Posteriors[k], m.decoder.Weights[k])
+			} else { // it has won a frame that its class knows nothing of
+				m.Clear(m.clear, step)
+			}
 			simd.Product(m.weights, m.weights, m.clear)
 		}
 		m.Mixture.Add(k, m.Frame(step), m.weights, m.decoder.Forms[k])
